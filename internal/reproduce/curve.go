@@ -1,116 +1,95 @@
 package reproduce
 
 import (
+	"bytes"
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
+	"maps"
 	"math"
 	"slices"
+	"strings"
 
-	"github.com/relaynode/relaynode/internal/ber"
-	"github.com/relaynode/relaynode/internal/experiment"
-	"github.com/relaynode/relaynode/internal/progress"
-	"github.com/relaynode/relaynode/internal/result"
-	"github.com/relaynode/relaynode/internal/sweep"
-	"github.com/relaynode/relaynode/relay/theory"
+	"github.com/pelletier/go-toml/v2"
+
+	"github.com/relaynode/relaynode/internal/suggest"
 )
 
-// A curve gives error rates by SNR. It is of a testbed, of a formula, or else of a code alone.
-type curve struct {
-	// Testbed runs on the ideal link with the overrides in Set. The curve's axis is air.snr_db plus OffsetDB.
-	Testbed  string
-	Set      []string
-	OffsetDB float64 `toml:"offset_db"`
-
-	// Pairwise is rx2, af, df or partial: the error probability between codewords Distance apart, with
-	// exponent 2 and the relay at Relay. For partial it is the union bound's term, with Fraction repeated.
-	Pairwise string
-	Distance int
-	Relay    [2]float64
-	Fraction float64
-
-	// These are as for the ber command, and the axis is Eb/N0.
-	Code, Decoder, Mod, Channel string
+// A curve gives figures by SNR. One of exact counts ignores the SNR.
+type curve interface {
+	measure(ctx context.Context, snrDB float64, limit budget) (point, error)
 }
 
-func (c curve) inheriting(common curve) curve {
-	c.Testbed, c.Set, c.OffsetDB = cmp.Or(c.Testbed, common.Testbed), slices.Concat(common.Set, c.Set), cmp.Or(c.OffsetDB, common.OffsetDB)
-	c.Distance, c.Code, c.Decoder = cmp.Or(c.Distance, common.Distance), cmp.Or(c.Code, common.Code), cmp.Or(c.Decoder, common.Decoder)
-	c.Mod, c.Channel = cmp.Or(c.Mod, common.Mod, "bpsk"), cmp.Or(c.Channel, common.Channel, ber.AWGN)
-	return c
-}
-
-// A point is what a curve gives at one SNR.
-type point struct {
-	snrDB      float64
-	ber        estimate
-	frameRate  float64 // the share of frames that are wrong
-	candidates float64
-	efficiency float64 // in bits delivered for their energy
+// curveKinds lists what a curve's kind may be. Each is a struct in a file of its own, whose fields are the curve's other keys.
+var curveKinds = map[string]func(table) (curve, error){
+	"code":     decodeAs[codeCurve],
+	"pairwise": decodeAs[pairwiseCurve],
+	"testbed":  decodeAs[testbedCurve],
 }
 
 // A budget ends a point at whichever comes first.
 type budget struct{ errors, frames int64 }
 
-func (c curve) measure(ctx context.Context, snrDB float64, limit budget) (p point, err error) {
-	switch {
-	case c.Testbed != "":
-		p, err = c.simulate(ctx, snrDB, limit)
-	case c.Pairwise != "":
-		p, err = c.calculate(snrDB)
-	default:
-		p, err = c.decode(ctx, snrDB, limit)
+// A table is a curve as its study writes it.
+type table map[string]any
+
+// newCurve fills in a curve from what its study has in common, unless it is of another kind. Their overrides are joined.
+func newCurve(own, common table) (curve, error) {
+	keys := table{}
+	if own["kind"] == nil || own.kind() == common.kind() {
+		maps.Copy(keys, common)
 	}
-	p.snrDB = snrDB
-	return p, cmp.Or(ctx.Err(), err)
+	first, _ := keys["set"].([]any)
+	maps.Copy(keys, own)
+	if then, ok := own["set"].([]any); ok {
+		keys["set"] = slices.Concat(first, then)
+	}
+	kind := keys.kind()
+	if curveKinds[kind] == nil {
+		return nil, suggest.Unknown("kind", kind, slices.Sorted(maps.Keys(curveKinds)))
+	}
+	delete(keys, "kind")
+	return curveKinds[kind](keys)
+}
+
+func (t table) kind() string {
+	switch {
+	case t["kind"] != nil:
+		return fmt.Sprint(t["kind"])
+	case t["testbed"] != nil:
+		return "testbed"
+	}
+	return "code"
+}
+
+func decodeAs[C curve](keys table) (curve, error) {
+	text, err := toml.Marshal(keys)
+	if err != nil {
+		return nil, err
+	}
+	var c C
+	err = decodeStrictly(text, &c)
+	return c, err
+}
+
+func decodeStrictly(text []byte, into any) error {
+	err := toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(into)
+	if unknown, ok := errors.AsType[*toml.StrictMissingError](err); ok {
+		return fmt.Errorf("there is no key %q", strings.Join(unknown.Errors[0].Key(), "."))
+	}
+	return err
+}
+
+// read measures one field of a curve. A point that was cut short is an error.
+func read(ctx context.Context, c curve, field string, snrDB float64, limit budget) (estimate, point, error) {
+	p, err := c.measure(ctx, snrDB, limit)
+	if err = cmp.Or(ctx.Err(), err); err != nil {
+		return estimate{}, nil, err
+	}
+	e, err := p.field(field)
+	return e, p, err
 }
 
 // seedAt gives each point of a curve its own randomness, since their errors are combined as independent.
 func seedAt(snrDB float64) uint64 { return uint64(uint32(int32(math.Round(1000 * snrDB)))) }
-
-func (c curve) simulate(ctx context.Context, snrDB float64, limit budget) (point, error) {
-	text, err := files.ReadFile("testbeds/" + c.Testbed + ".toml")
-	if err != nil {
-		return point{}, err
-	}
-	own := []string{fmt.Sprint("air.snr_db=", snrDB-c.OffsetDB), fmt.Sprint("traffic.packets=", limit.frames), fmt.Sprint("air.seed=", seedAt(snrDB))}
-	job := sweep.Job{Name: c.Testbed, Testbed: text, Overrides: slices.Concat(c.Set, own), Link: experiment.LinkIdeal, MinErrors: limit.errors}
-	flows, _, err := sweep.Simulator{}.Run(ctx, job, func(func() progress.Status) {})
-	if err != nil {
-		return point{}, err
-	}
-	f := flows[0]
-	return point{ber: estimate{f.BER, f.BERLow, f.BERHigh}, frameRate: f.PER, efficiency: f.BitsPerEnergy}, nil
-}
-
-func (c curve) calculate(snrDB float64) (point, error) {
-	links := theory.Geometry{SNR: math.Pow(10, (snrDB-c.OffsetDB)/10), PathLossExponent: 2}.Links(c.Relay[0], c.Relay[1])
-	var probability float64
-	switch c.Pairwise {
-	case "rx2":
-		probability = theory.PairwiseTwoAntennas(links.SourceDestination, c.Distance)
-	case "af":
-		probability = theory.PairwiseAmplify(links, c.Distance)
-	case "df":
-		probability = theory.PairwiseDecode(links, c.Distance)
-	case "partial":
-		const codeBits = 3000
-		probability = theory.Partial{CodeBits: codeBits, Fraction: c.Fraction, FreeDistance: c.Distance, InfoWeights: []float64{1}}.BERBound(links)
-	default:
-		return point{}, fmt.Errorf("there is no pairwise error probability %q", c.Pairwise)
-	}
-	return point{ber: exactly(probability), frameRate: probability}, nil
-}
-
-func (c curve) decode(ctx context.Context, snrDB float64, limit budget) (p point, err error) {
-	link, err := ber.NewLink(ber.Settings{Code: c.Code, Decoder: c.Decoder, Modulation: c.Mod, Channel: c.Channel, Seed: seedAt(snrDB)})
-	if err != nil {
-		return p, err
-	}
-	run := ber.Curve{Link: link, EbN0DB: []float64{snrDB}, MinErrors: limit.errors, MaxFrames: limit.frames, Workers: 1}
-	err = run.Run(ctx, func(r result.Point) error {
-		p = point{ber: estimate{r.BER, r.BERLow, r.BERHigh}, frameRate: r.FER, candidates: r.MeanCandidates}
-		return nil
-	})
-	return p, err
-}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/relaynode/relaynode/internal/result"
@@ -20,19 +21,25 @@ func mustLoad(t *testing.T, names ...string) []Study {
 
 func TestEveryCurveRunsAndIsUsed(t *testing.T) {
 	for _, study := range mustLoad(t) {
+		points := map[string]point{}
+		for name, c := range study.curves {
+			p, err := c.measure(t.Context(), -20, budget{20, 20})
+			if ber, ok := p[fieldBER]; err != nil || ok && ber.value < 0.05 {
+				t.Errorf("%s, curve %s: %+v, %v", study.Name, name, ber, err)
+			}
+			points[name] = p
+		}
 		used := map[string]bool{}
 		for _, c := range study.Claims {
 			for _, r := range c.readings() {
 				used[r.Of] = true
-			}
-		}
-		for name, c := range study.Curves {
-			if p, err := c.measure(t.Context(), -20, budget{20, 20}); err != nil || p.ber.value < 0.05 || !used[name] {
-				t.Errorf("%s, curve %s, used: %v: %+v, %v", study.Name, name, used[name], p, err)
+				if _, isField := points[r.Of][r.Figure]; points[r.Of] == nil || !isField && figureKinds[r.Figure] == nil {
+					t.Errorf("%s has no curve %s with the figure %s", study.Name, r.Of, r.Figure)
+				}
 			}
 		}
 		if len(used) != len(study.Curves) || study.Source == "" || study.Title == "" {
-			t.Errorf("%s is incomplete, or names a curve that it lacks: %v", study.Name, used)
+			t.Errorf("%s is incomplete, or has a curve that it does not use: %v", study.Name, used)
 		}
 	}
 }
@@ -42,13 +49,47 @@ func TestTheSearchFindsKnownSNRs(t *testing.T) {
 		curve
 		wantDB float64
 	}{
-		{curve{Code: "none:k=100"}, 6.79},
-		{curve{Code: "none:k=100", Channel: "rayleigh"}, 23.97},
-		{curve{Testbed: "relay", Set: []string{"link.scheme=direct", "link.code=none:k=200", "air.fading=none"}, OffsetDB: -3.01}, 6.79},
+		{codeCurve{Code: "none:k=100"}, 6.79},
+		{codeCurve{Code: "none:k=100", Channel: "rayleigh"}, 23.97},
+		{testbedCurve{Testbed: "relay", Set: []string{"link.scheme=direct", "link.code=none:k=200", "air.fading=none"}, OffsetDB: -3.01}, 6.79},
 	} {
-		got, err := findSNR(t.Context(), c.inheriting(curve{}), 1e-3, 2000)
+		got, err := findSNR(t.Context(), c.curve, fieldBER, 1e-3, 2000)
 		if err != nil || !got.reaches(c.wantDB, 0.05) || got.high-got.low > 0.6 {
 			t.Errorf("%+v: got %+v, %v; want %v dB", c.curve, got, err, c.wantDB)
+		}
+	}
+}
+
+// Uncoded BPSK at 6.79 dB has a BER of 1e-3, and so loses 1 − 0.999¹⁰⁰ of its frames of 100 bits.
+func TestFiguresOfFrameErrors(t *testing.T) {
+	const per = 0.0952
+	for r, want := range map[reading]float64{
+		{Figure: "snr", PER: per}:   6.79,
+		{Figure: "per", AtDB: 6.79}: per,
+		{Figure: "share", AtDB: 6.79, Field: "frame_errors", Among: "frames"}: per,
+		{Figure: "bits", Frames: 7}:                 700,
+		{Figure: "slope", AtDB: 4.29, Field: "per"}: 2.03,
+	} {
+		got, err := r.take(t.Context(), codeCurve{Code: "none:k=100"}, 2000)
+		if err != nil || !got.reaches(want, want/100) || got.high-got.low > want/4 {
+			t.Errorf("%+v: got %+v, %v; want %v", r, got, err, want)
+		}
+	}
+}
+
+func TestAPointHoldsEveryNumberOfAFlow(t *testing.T) {
+	p := pointOf(result.Flow{PER: 2, PERLow: 1, PERHigh: 3, Losses: result.Losses{Shed: 4}, Links: []result.Link{{}, {SNRDB: new(5.0)}}})
+	for name, want := range map[string]estimate{"per": {2, 1, 3}, "losses.shed": exactly(4), "links.1.snr_db": exactly(5), "bits_discarded": {}} {
+		if got, err := p.field(name); got != want || err != nil {
+			t.Errorf("%s is %+v, %v", name, got, err)
+		}
+	}
+}
+
+func TestMistakesInACurveAreNamed(t *testing.T) {
+	for want, keys := range map[string]table{"pairwize": {"kind": "pairwize"}, "distance": {"testbed": "relay", "distance": 3}} {
+		if _, err := newCurve(keys, nil); err == nil || !strings.Contains(err.Error(), want) {
+			t.Errorf("%v: %v", keys, err)
 		}
 	}
 }

@@ -76,7 +76,7 @@ func (r *Run) plan(ctx context.Context) (map[readingKey]figure, <-chan figure) {
 				if key := (readingKey{study.Name, reading}); figures[key] == nil {
 					figures[key] = sync.OnceValues(func() (estimate, error) {
 						defer r.taken.Add(1)
-						return reading.take(ctx, study.Curves[reading.Of], cmp.Or(r.Errors, study.Errors))
+						return reading.take(ctx, study.curves[reading.Of], cmp.Or(r.Errors, study.Errors))
 					})
 					ordered = append(ordered, figures[key])
 				}

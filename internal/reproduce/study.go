@@ -1,19 +1,16 @@
 // Package reproduce reruns published results, and judges their claims by our figures.
 //
-// A study is a file in studies: some curves, each a code or a testbed of
-// testbeds with overrides, and the claims that are read off them.
+// A study is a file in studies: some curves, each of a kind in
+// curveKinds, and the claims that are read off them.
 package reproduce
 
 import (
-	"bytes"
 	"embed"
 	"fmt"
 	"io/fs"
 	"path"
 	"slices"
 	"strings"
-
-	"github.com/pelletier/go-toml/v2"
 
 	"github.com/relaynode/relaynode/internal/suggest"
 )
@@ -29,9 +26,11 @@ type Study struct {
 	// Errors is the number of wrong frames at which a point ends.
 	Errors int64
 	// Common holds what its curves leave out, and the overrides that come before theirs.
-	Common curve
-	Curves map[string]curve
+	Common table
+	Curves map[string]table
 	Claims []claim
+
+	curves map[string]curve
 }
 
 // A claim is about a figure of one curve, or about how that compares with another's.
@@ -82,11 +81,14 @@ func (s *Study) load(name string) error {
 		return err
 	}
 	s.Name, s.Errors = name, 200
-	if err := toml.NewDecoder(bytes.NewReader(text)).DisallowUnknownFields().Decode(s); err != nil {
+	if err := decodeStrictly(text, s); err != nil {
 		return err
 	}
-	for name, c := range s.Curves {
-		s.Curves[name] = c.inheriting(s.Common)
+	s.curves = map[string]curve{}
+	for name, keys := range s.Curves {
+		if s.curves[name], err = newCurve(keys, s.Common); err != nil {
+			return fmt.Errorf("curve %s: %w", name, err)
+		}
 	}
 	return nil
 }
