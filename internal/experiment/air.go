@@ -27,8 +27,8 @@ var defaultPositions = map[string][2]float64{
 // NewAir returns the testbed's simulated air. Its errors are the testbed's fault.
 func (e *Experiment) NewAir() (*sim.Air, error) {
 	tb := e.testbed
-	if tb.Air.Coherence.PerSymbol {
-		return nil, tb.Errorf("air.coherence", `pilots cannot track a fade that changes every symbol; use "burst" or "round", or sim --link ideal`)
+	if err := e.refuseIdealisations(); err != nil {
+		return nil, err
 	}
 	channel, err := e.newChannel()
 	if err != nil {
@@ -48,6 +48,21 @@ func (e *Experiment) NewAir() (*sim.Air, error) {
 		return nil, tb.Errorf("air", "%v", err)
 	}
 	return air, nil
+}
+
+// refuseIdealisations names a setting that only the ideal link can honour.
+func (e *Experiment) refuseIdealisations() error {
+	switch tb := e.testbed; {
+	case tb.Air.Coherence.PerSymbol:
+		return tb.Errorf("air.coherence", `pilots cannot track a fade that changes every symbol; use "burst" or "round", or sim --link ideal`)
+	case tb.Air.Coherence.BurstBlocks > 0:
+		return tb.Errorf("air.coherence", `pilots cannot track a fade that jumps within a burst; use air.multipath or a Doppler, or sim --link ideal`)
+	case tb.Air.Coherence.PerPacket:
+		return tb.Errorf("air.coherence", `the air cannot tell which packet a burst serves; use "20 rounds", or sim --link ideal`)
+	case tb.Air.Pilots > 0:
+		return tb.Errorf("air.pilots", "the modem has pilots of its own, which phy.pilot_spacing sets; remove air.pilots, or use sim --link ideal")
+	}
+	return nil
 }
 
 // snr returns the mean Es/N0 at distance 1, as a ratio.
@@ -154,6 +169,10 @@ func (e *Experiment) newIdealChannel() (*sim.Channel, error) {
 	tb := e.testbed
 	if key := tb.SampleLevelKey(); key != "" {
 		return nil, tb.Errorf(key, "%s acts on samples, and the ideal link has none; remove it, or use --link waveform", key)
+	}
+	// These vary within a fade, so no one estimate serves it.
+	if air := tb.Air; air.Pilots > 0 && (air.Coherence.DopplerHz > 0 || air.HasEchoes()) {
+		return nil, tb.Errorf("air.pilots", "air.pilots needs flat fades that hold; remove the Doppler or multipath, or use --link waveform without it")
 	}
 	return e.newChannel()
 }

@@ -78,17 +78,21 @@ func (e *Experiment) newIdealLink(stations []mac.Station) (*idealLink, error) {
 	}
 	air := e.testbed.Air
 	config := ideal.Config{
-		Schedule:  e.schedule,
-		Rounds:    e.maxRounds(),
-		Channel:   channel,
-		SNR:       e.snr(),
-		Coherence: ideal.Coherence(air.Coherence.Rounds),
-		Doppler:   air.Coherence.DopplerHz / e.testbed.Radio.SampleRateHz,
-		Seed:      air.Seed,
+		Schedule:    e.schedule,
+		Rounds:      e.maxRounds(),
+		Channel:     channel,
+		SNR:         e.snr(),
+		Coherence:   ideal.Coherence(air.Coherence.Rounds),
+		Doppler:     air.Coherence.DopplerHz / e.testbed.Radio.SampleRateHz,
+		BurstBlocks: air.Coherence.BurstBlocks,
+		Pilots:      air.Pilots,
+		Seed:        air.Seed,
 	}
 	switch {
 	case air.Coherence.PerBurst:
 		config.Coherence = ideal.PerBurst
+	case air.Coherence.PerPacket:
+		config.Coherence = ideal.PerPacket
 	case air.Coherence.PerSymbol:
 		config.Coherence = ideal.PerSymbol
 	}

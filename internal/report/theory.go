@@ -85,7 +85,7 @@ func outage(s sample, modulation qam.Modulation, fading theory.Fading) *predicti
 }
 
 func heldForBurst(s sample) bool {
-	return s.text("air.coherence") == "burst" || strings.Contains(s.text("air.coherence"), "round")
+	return s.text("air.coherence") == "burst" || s.text("air.coherence") == "packet" || strings.Contains(s.text("air.coherence"), "round")
 }
 
 func (s sample) usesRelay() bool { return s.text(schemeKey) == "af" || s.text(schemeKey) == "df" }
@@ -95,7 +95,7 @@ func fadingOf(s sample) (theory.Fading, bool) {
 	for key := range s.keys {
 		idle := s.keys[key] == false || strings.HasSuffix(key, ".delay") || strings.HasSuffix(key, ".multipath") && s.text(key) == "none"
 		ownModel := strings.HasPrefix(key, "air.links.") && !strings.HasSuffix(key, ".snr_db")
-		if !idle && (ownModel || key == "air.multipath" || key == "air.delay_spread" || strings.HasPrefix(key, "air.interferers.")) {
+		if !idle && (ownModel || key == "air.multipath" || key == "air.delay_spread" || key == "air.pilots" || strings.HasPrefix(key, "air.interferers.")) {
 			return 0, false
 		}
 	}

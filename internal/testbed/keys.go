@@ -114,6 +114,7 @@ func (a *Air) keys(t *Testbed) table {
 		{"delay_spread", "", delaySpread(&a.Multipath, &t.Radio)},
 		{"multipath", "none", profile(&a.Multipath, &t.Radio).noting(&a.hasMultipath)},
 		{"coherence", "round", named(&a.Coherence, t.Radio.parseCoherence)},
+		{"pilots", "", whole(&a.Pilots, units.Plain, 1, 10_000)},
 		{"oscillator_ppm", "10", quantity(&a.OscillatorPPM, units.PPM, 0, 100)},
 		{"seed", "1", seed(&a.Seed)},
 		{"links", "", airLinks(t)},

@@ -1,6 +1,7 @@
 package testbed
 
 import (
+	"slices"
 	"time"
 
 	"github.com/relaynode/relaynode/fec"
@@ -91,6 +92,7 @@ type Air struct {
 	Fading           sim.Fading
 	Multipath        Multipath
 	Coherence        Coherence
+	Pilots           int      // from which the ideal link estimates each fade, or 0 if it knows them
 	OscillatorPPM    float64  // nodes without their own error draw one within plus or minus this
 	FrontEnd         FrontEnd // of every node
 	Seed             uint64
@@ -100,12 +102,20 @@ type Air struct {
 	hasMultipath bool
 }
 
+// HasEchoes reports whether any link has more than one path.
+func (a Air) HasEchoes() bool {
+	echoes := func(m *Multipath) bool { return m != nil && len(m.TapsAt(1e6)) > 1 }
+	return echoes(&a.Multipath) || slices.ContainsFunc(a.Links, func(l AirLink) bool { return echoes(l.Multipath) })
+}
+
 // Coherence says how long a fade holds. Exactly one of its fields is set.
 type Coherence struct {
-	PerSymbol bool
-	PerBurst  bool
-	Rounds    int
-	DopplerHz float64 // the greatest shift of a fade that moves continuously
+	PerSymbol   bool
+	PerBurst    bool
+	PerPacket   bool // over every burst that serves one round's packets, whenever it is sent
+	BurstBlocks int  // the independent fades within a burst
+	Rounds      int
+	DopplerHz   float64 // the greatest shift of a fade that moves continuously
 }
 
 // An AirLink overrides the air in one direction between two nodes.

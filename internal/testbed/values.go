@@ -105,12 +105,14 @@ func (f field) belongingTo(chooser, model string) field {
 }
 
 func (r *Radio) parseCoherence(text string) (Coherence, error) {
-	const offered = `use "symbol", "burst", "round", a number of rounds such as "20 rounds", or a Doppler such as "5 Hz"`
+	const offered = `use "symbol", "burst", "packet", "round", a number such as "20 rounds" or "4 blocks", or a Doppler such as "5 Hz"`
 	switch strings.ToLower(text) {
 	case "symbol":
 		return Coherence{PerSymbol: true}, nil
 	case "burst":
 		return Coherence{PerBurst: true}, nil
+	case "packet":
+		return Coherence{PerPacket: true}, nil
 	case "round":
 		return Coherence{Rounds: 1}, nil
 	}
@@ -118,6 +120,9 @@ func (r *Radio) parseCoherence(text string) (Coherence, error) {
 	case units.Rounds.Marks(text):
 		rounds, err := units.Range{Unit: units.Rounds, Min: 1, Max: 100_000_000}.ParseWhole(text)
 		return Coherence{Rounds: int(rounds)}, err
+	case units.Blocks.Marks(text):
+		blocks, err := units.Range{Unit: units.Blocks, Min: 2, Max: 1000}.ParseWhole(text)
+		return Coherence{BurstBlocks: int(blocks)}, err
 	case units.Hertz.Marks(text):
 		dopplerHz, err := units.Range{Unit: units.Hertz, Max: 0.01 * r.SampleRateHz}.Parse(text)
 		if err == nil && dopplerHz < 0.001 {
@@ -135,6 +140,10 @@ func (c Coherence) String() string {
 		return "symbol"
 	case c.PerBurst:
 		return "burst"
+	case c.PerPacket:
+		return "packet"
+	case c.BurstBlocks > 0:
+		return fmt.Sprintf("%d blocks", c.BurstBlocks)
 	case c.DopplerHz > 0:
 		return fmt.Sprintf("%g Hz", c.DopplerHz)
 	case c.Rounds == 1:

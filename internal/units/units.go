@@ -33,6 +33,7 @@ var (
 	Bytes    = Unit{[]scale{{"B", 1, 0, "byte bytes"}, {"KiB", 1024, 0, ""}}}
 	Samples  = Unit{[]scale{{"samples", 1, 0, "sample"}}}
 	Rounds   = Unit{[]scale{{"rounds", 1, 0, "round"}}}
+	Blocks   = Unit{[]scale{{"blocks", 1, 0, "block"}}}
 	Hertz    = Unit{[]scale{{"Hz", 1, 0, ""}, {"kHz", 1, 3, "k"}, {"MHz", 1, 6, "m"}, {"GHz", 1, 9, "g"}}}
 
 	SamplesPerSecond = Unit{[]scale{

@@ -35,15 +35,18 @@ func (l *Link) fadeFrom(gains []float32, from mac.NodeID, to, slot int, power fl
 // fade sets the power gain of each symbol of a burst that is sent at the given power.
 func (l *Link) fade(gains []float32, from, to, slot int, power float32) {
 	channel, block := l.config.Channel, l.fadingBlock(slot)
-	if l.config.Coherence == PerSymbol && l.config.Doppler == 0 {
+	cells := len(l.frequencies)
+	if l.config.Doppler == 0 && (l.config.Coherence == PerSymbol || l.config.BurstBlocks > 1) {
 		for i := range gains {
-			draw := block*phy.MaxPayloadSymbols + int64(i)
-			channel.Response(l.response[:1], l.frequencies[i%len(l.frequencies):][:1], from, to, draw)
+			fade := i
+			if l.config.Coherence != PerSymbol {
+				fade = i * l.config.BurstBlocks / len(gains)
+			}
+			channel.Response(l.response[:1], l.frequencies[i%cells:][:1], from, to, block*phy.MaxPayloadSymbols+int64(fade))
 			gains[i] = power * dsp.Power(l.response[0])
 		}
 		return
 	}
-	cells := len(l.frequencies)
 	for first := 0; first < len(gains); first += cells {
 		row := gains[first:min(first+cells, len(gains))]
 		switch {
@@ -64,6 +67,9 @@ func (l *Link) fade(gains []float32, from, to, slot int, power float32) {
 func (l *Link) fadingBlock(slot int) int64 {
 	if rounds := int64(l.config.Coherence); rounds > 0 {
 		return l.airRound / rounds
+	}
+	if l.config.Coherence == PerPacket {
+		return l.airRound - l.config.Schedule.Lag(slot)
 	}
 	return l.airRound*mac.MaxSlots + int64(slot)
 }

@@ -1,6 +1,7 @@
 // Package ideal runs a scheme's stations on the channel of the textbooks: each
 // symbol is multiplied by a fading gain and gets Gaussian noise. Timing is
-// perfect, headers always arrive, and receivers know their gains and noise.
+// perfect, headers always arrive, and receivers know their noise and, unless
+// [Config.Pilots] is set, their gains.
 // With multipath or Doppler, a symbol's gain is that of its carrier at its time,
 // and no symbol leaks into another.
 //
@@ -22,10 +23,13 @@ import (
 // A Coherence says for how long a fading gain holds: a number of rounds, or one of the constants.
 type Coherence int64
 
-// The coherences shorter than a round.
+// The coherences that are no number of rounds.
 const (
 	PerBurst  Coherence = 0
 	PerSymbol Coherence = -1
+	// PerPacket holds a fade over all the turns of one round, however far the pipeline spreads them.
+	// It is the quasi-static channel of the textbooks.
+	PerPacket Coherence = -2
 )
 
 // A Config describes an ideal link.
@@ -36,7 +40,11 @@ type Config struct {
 	SNR       float64 // mean Es/N0 at distance 1 and nominal power, as a ratio
 	Coherence Coherence
 	Doppler   float64 // the greatest shift, in cycles a sample; if not 0, it replaces Coherence
-	Seed      uint64  // of the noise
+	// BurstBlocks, if over 1, splits each burst into so many runs of symbols that fade apart.
+	BurstBlocks int
+	// Pilots, unless 0, is the number of symbols from which a receiver estimates each flat fade. They take no airtime.
+	Pilots int
+	Seed   uint64 // of the noise
 }
 
 // A Link carries bursts among stations, a round at a time.
@@ -137,6 +145,9 @@ func (l *Link) carryTo(soft *phy.SoftSymbols, from mac.NodeID, to, slot int, pow
 	l.noise.AddNoise(soft.Points, noiseVariance)
 
 	l.fadeFrom(soft.PowerGains, from, to, slot, float32(power))
+	if l.config.Pilots > 0 && len(soft.Points) > 0 {
+		return l.equaliseByPilots(soft)
+	}
 	var previousGain, inverseAmplitude float32 = -1, 0
 	var totalGain float64
 	for i, gain := range soft.PowerGains {
