@@ -57,6 +57,18 @@ func (n Network) SingleFlow() (Flow, error) {
 	return Flow{Source: sources[0], Destination: destinations[0]}, nil
 }
 
+// ConvergingFlows returns a flow from each source, in order, to the network's only destination.
+func (n Network) ConvergingFlows() (flows []Flow, err error) {
+	sources, destinations := n.Nodes(RoleSource), n.Nodes(RoleDestination)
+	if len(sources) == 0 || len(destinations) != 1 {
+		return nil, fmt.Errorf("needs one destination and at least one source, not %d and %d", len(destinations), len(sources))
+	}
+	for _, source := range sources {
+		flows = append(flows, Flow{Source: source, Destination: destinations[0]})
+	}
+	return flows, nil
+}
+
 // A Host is what a node lends its station.
 type Host struct {
 	Decoder fec.Decoder // of the network's code; each node chooses its own
@@ -65,7 +77,7 @@ type Host struct {
 	Window     int    // the schedule's
 	Packets    int64  // in each flow
 	Source     Source // on a flow's source
-	Sink       Sink   // on a flow's destination
+	Sink       Sink   // on a destination, for all its flows
 }
 
 // A Source supplies a flow's packets.
@@ -76,7 +88,7 @@ type Source interface {
 
 // A Sink takes in all that a destination learns.
 type Sink interface {
-	// Receive is called for each packet of which anything was heard, in order.
+	// Receive is called for each packet of which anything was heard, in order within its flow.
 	// The Packet lasts only until it returns.
 	Receive(packet *Packet)
 	// ReportSNR passes on the Es/N0, a ratio, that another node measured on one burst.
@@ -85,12 +97,14 @@ type Sink interface {
 
 // A Packet is a destination's attempt at one packet.
 type Packet struct {
+	Flow     int // its index in [Scheme.Flows]
 	Sequence int64
 	Payload  []byte    // the decoder's best guess
 	Valid    bool      // whether that passed its CRC
 	LLRs     []float32 // what the decoder was given, or nil if no LLRs stand for the source's code bits
 
 	// These are 0 unless the scheme has them.
+	EstimatedBER     float64 // of the payload, judged from the decoder's reliabilities alone
 	DiscardedBits    int     // of the payload, that no copy held
 	EnergyEfficiency float64 // Σ log₂(1 + SNR) over the copies, by the total power in units of the source's
 }

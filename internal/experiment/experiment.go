@@ -7,9 +7,6 @@ import (
 	"hash/fnv"
 	"math"
 
-	"github.com/relaynode/relaynode/fec"
-	"github.com/relaynode/relaynode/fec/catalog"
-	"github.com/relaynode/relaynode/internal/measure"
 	"github.com/relaynode/relaynode/internal/rng"
 	"github.com/relaynode/relaynode/internal/testbed"
 	"github.com/relaynode/relaynode/mac"
@@ -101,45 +98,4 @@ func (e *Experiment) macConfig(m *member) mac.Config {
 		Expected:            e.schedule.Plan().Members(),
 		StartTimeoutSamples: e.samples(e.testbed.MAC.StartTimeout.Seconds()),
 	}
-}
-
-// A member is one node's station, with its instruments.
-type member struct {
-	id    mac.NodeID
-	tap   *measure.Tap
-	meter *measure.Meter // nil unless it is the destination of flow
-	flow  relay.Flow
-	// stream is the station, if the scheme is a relay.Stream.
-	stream relay.StreamStation
-}
-
-func (e *Experiment) newMember(id mac.NodeID) (*member, error) {
-	tb := e.testbed
-	newDecoder := func(code fec.Code) (fec.Decoder, error) { return catalog.NewDecoder(code, tb.Nodes[id].Decoder) }
-	decoder, err := newDecoder(tb.Link.Code)
-	if err != nil {
-		return nil, tb.Errorf(testbed.NodeKey(e.name(id), "decoder"), "%v", err)
-	}
-	m := &member{id: id}
-	host := relay.Host{Decoder: decoder, NewDecoder: newDecoder, Window: e.schedule.Window(), Packets: tb.Traffic.Packets}
-	for _, flow := range e.scheme.Flows() {
-		packets := measure.TestPackets{Seed: tb.Traffic.Seed, Source: flow.Source}
-		switch id {
-		case flow.Source:
-			host.Source = packets
-		case flow.Destination:
-			m.flow, m.meter = flow, measure.NewMeter(packets, e.format, len(tb.Nodes), e.schedule.Window())
-			host.Sink = m.meter
-		}
-	}
-	station, err := e.scheme.NewStation(id, host)
-	if err != nil {
-		return nil, tb.Errorf("link.scheme", "scheme %s, on node %s: %v", tb.Link.Scheme, e.name(id), err)
-	}
-	if m.stream, _ = station.(relay.StreamStation); m.stream != nil && m.meter != nil {
-		m.meter.ExpectStream()
-	}
-	m.tap = measure.NewTap(station, e.schedule.Plan())
-	m.tap.Meter = m.meter
-	return m, nil
 }

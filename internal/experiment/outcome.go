@@ -3,11 +3,13 @@ package experiment
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/relaynode/relaynode/internal/measure"
 	"github.com/relaynode/relaynode/internal/result"
 	"github.com/relaynode/relaynode/mac"
 	"github.com/relaynode/relaynode/radio"
+	"github.com/relaynode/relaynode/relay"
 )
 
 // An Outcome is what a Process has to report.
@@ -65,8 +67,8 @@ func (p *Process) report(node *mac.Node, faults radio.Faults) *Outcome {
 			n.Links = append(n.Links, e.describeHeard(from, p.member))
 		}
 	}
-	if p.member.meter != nil {
-		outcome.Flows = append(outcome.Flows, p.describeFlow(e.packetsSent(p.member, status, complete), complete))
+	for index := range p.member.meters.All() {
+		outcome.Flows = append(outcome.Flows, p.describeFlow(index, e.packetsSent(p.member, status, complete), complete))
 	}
 	outcome.Warnings = p.warnings(status, counts)
 	return outcome
@@ -81,7 +83,7 @@ func (p *Process) warnings(status mac.Status, counts mac.Counts) (warnings []str
 	if p.id == p.experiment.schedule.Plan().Master() {
 		warnings = p.experiment.warnOfMissing(status)
 	}
-	if meter := p.member.meter; meter != nil {
+	if meter := p.member.firstMeter(); meter != nil {
 		warnIf(status.FellSilent, "nothing was heard after the first %d packets, and the rest count as lost; was a node stopped?", meter.AfterHeard())
 		warnIf(status.Restarts > 0, "the source was restarted and began its packets again; the counts cover all of its %d runs", 1+status.Restarts)
 	}
@@ -93,33 +95,40 @@ func (p *Process) warnings(status mac.Status, counts mac.Counts) (warnings []str
 }
 
 // describeFlow reports from what the destination alone can know.
-func (p *Process) describeFlow(packets int64, complete bool) result.Flow {
+func (p *Process) describeFlow(index int, packets int64, complete bool) result.Flow {
 	e, m := p.experiment, p.member
-	// The source fills its slots, heard or not. The others' bursts are numbered.
-	m.meter.AccountUpTo(packets)
-	usage := m.tap.Sent
-	for i, slot := range e.schedule.Plan().Slots {
-		if slot.Senders == mac.SetOf(m.flow.Source) {
-			usage.Add(measure.UsageOf(e.schedule.Plan(), i, slot.Symbols, m.meter.Sent()))
-		}
-	}
-	for id, peer := range m.tap.Peers {
-		if mac.NodeID(id) != m.flow.Source {
-			usage.Add(peer.Sent)
-		}
-	}
-	if m.stream != nil {
-		usage = e.usageOfFullSlots(m)
-	}
-	flow := e.describeFlow(m, packets, usage)
+	meter := m.meters[index]
+	meter.AccountUpTo(packets)
+	flow := e.describeFlow(m, index, packets, p.usage(meter.Sent()))
 	flow.Link, flow.Complete = linkRadio, complete
 	for from, to := range e.links() {
 		link := e.describeHeard(from, m)
 		if to != p.id {
-			link = measure.DescribeLink(e.name(from), e.name(to), m.meter.Reported(from, to))
+			link = measure.DescribeLink(e.name(from), e.name(to), meter.Reported(from, to))
 			link.Reported = true
 		}
 		flow.Links = append(flow.Links, link)
 	}
 	return flow
+}
+
+// usage returns what a destination knows the network to have spent on so many rounds.
+func (p *Process) usage(rounds int64) measure.Usage {
+	e, m := p.experiment, p.member
+	if m.stream != nil {
+		return e.usageOfFullSlots(m)
+	}
+	usage, plan := m.tap.Sent, e.schedule.Plan()
+	for id, peer := range m.tap.Peers {
+		// A source fills its first slot, heard or not. All else is known from the numbers of the bursts heard.
+		isSource := func(flow relay.Flow) bool { return flow.Source == mac.NodeID(id) }
+		first := slices.IndexFunc(plan.Slots, func(slot mac.Slot) bool { return slot.Senders == mac.SetOf(mac.NodeID(id)) })
+		if first >= 0 && slices.ContainsFunc(e.scheme.Flows(), isSource) {
+			if least := measure.UsageOf(plan, first, plan.Slots[first].Symbols, rounds); least.Samples >= peer.Sent.Samples {
+				peer.Sent = least
+			}
+		}
+		usage.Add(peer.Sent)
+	}
+	return usage
 }

@@ -141,8 +141,10 @@ func (p *Process) measure(ctx context.Context, node *mac.Node) error {
 	var restarts int64
 	err := p.pump(ctx, node.Step, func() bool {
 		status := node.Status()
-		if p.gauge.set(p.member.inPackets(status)); status.Restarts > restarts && p.member.meter != nil {
-			p.member.meter.Restart()
+		if p.gauge.set(p.member, status); status.Restarts > restarts {
+			for _, meter := range p.member.meters.All() {
+				meter.Restart()
+			}
 		}
 		restarts = status.Restarts
 		return node.Done() || node.Abandoned() || p.member.finishedEarly()

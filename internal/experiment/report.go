@@ -3,6 +3,7 @@ package experiment
 import (
 	"fmt"
 	"iter"
+	"math"
 	"strings"
 	"sync/atomic"
 
@@ -16,21 +17,24 @@ func (e *Experiment) provenance() result.Provenance {
 	return result.NewProvenance(e.testbed.Air.Seed)
 }
 
-// describeFlow reports on the flow that ends at destination, after the given number of packets.
-func (e *Experiment) describeFlow(destination *member, packets int64, usage measure.Usage) result.Flow {
-	rate := e.testbed.Radio.SampleRateHz
+// describeFlow reports on a flow that ends at destination, after the given number of packets.
+// The flows bear the network's usage alike, since one burst may serve several.
+func (e *Experiment) describeFlow(destination *member, index int, packets int64, usage measure.Usage) result.Flow {
+	rate, flows, meter := e.testbed.Radio.SampleRateHz, e.scheme.Flows(), destination.meters[index]
+	usage = usage.Share(len(flows))
 	flow := result.Flow{
 		Kind:        "flow",
 		Provenance:  e.provenance(),
 		Scheme:      e.testbed.Link.Scheme,
-		Source:      e.name(destination.flow.Source),
-		Destination: e.name(destination.flow.Destination),
+		Source:      e.name(flows[index].Source),
+		Destination: e.name(flows[index].Destination),
 		AirtimeS:    float64(usage.Samples) / rate,
 		Energy:      usage.Energy / rate,
+		Figures:     destination.figures(index),
 		Settings:    e.testbed.Settings(),
 	}
-	destination.meter.AccountUpTo(packets)
-	destination.meter.Fill(&flow, e.packetIntervalSeconds(destination))
+	meter.AccountUpTo(packets)
+	meter.Fill(&flow, e.packetIntervalSeconds(destination, meter.Sent()))
 	flow.EnergyEfficiency /= e.schedule.Plan().Slots[0].Power
 	return flow
 }
@@ -80,10 +84,15 @@ func (e *Experiment) warnOfMissing(status mac.Status) []string {
 type gauge struct {
 	phase, rounds               atomic.Int64
 	missing                     atomic.Uint64
+	estimatedBER                atomic.Uint64 // a float's bits
 	silent, mismatched, untimed atomic.Bool
 }
 
-func (g *gauge) set(status mac.Status) {
+func (g *gauge) set(m *member, status mac.Status) {
+	status = m.inPackets(status)
+	if meter := m.firstMeter(); meter != nil {
+		g.estimatedBER.Store(math.Float64bits(meter.EstimatedBER()))
+	}
 	g.phase.Store(int64(status.Phase))
 	g.rounds.Store(status.Rounds)
 	g.missing.Store(uint64(status.Missing))
@@ -111,6 +120,9 @@ func (e *Experiment) describeProgress(g *gauge) progress.Status {
 	}
 	rounds, total := g.rounds.Load(), e.testbed.Traffic.Packets
 	text := fmt.Sprintf("%d of %d packets", rounds, total)
+	if ber := math.Float64frombits(g.estimatedBER.Load()); ber > 0 {
+		text += fmt.Sprintf(", BER about %.1e", ber)
+	}
 	if g.silent.Load() {
 		text += "; all is silent, waiting for the source"
 	}

@@ -65,10 +65,10 @@ func (s *Simulation) Run(ctx context.Context) (flows []result.Flow, err error) {
 	for !done && err == nil && ctx.Err() == nil {
 		done, err = s.link.step()
 		done = done || err == nil && destination.finishedEarly()
-		s.gauge.set(destination.inPackets(s.link.status()))
+		s.gauge.set(destination, s.link.status())
 	}
-	for _, flow := range s.experiment.scheme.Flows() {
-		flows = append(flows, s.report(s.members[flow.Destination], done))
+	for i, flow := range s.experiment.scheme.Flows() {
+		flows = append(flows, s.report(s.members[flow.Destination], i, done))
 	}
 	return flows, err
 }
@@ -87,7 +87,7 @@ func (s *Simulation) Warnings() []string {
 }
 
 // report takes airtime, energy and SNRs from each node's own instruments, which only a simulation can do.
-func (s *Simulation) report(destination *member, complete bool) result.Flow {
+func (s *Simulation) report(destination *member, index int, complete bool) result.Flow {
 	e := s.experiment
 	var usage measure.Usage
 	for _, m := range s.members {
@@ -95,7 +95,7 @@ func (s *Simulation) report(destination *member, complete bool) result.Flow {
 			usage.Add(m.tap.Sent)
 		}
 	}
-	flow := e.describeFlow(destination, e.packetsSent(destination, s.link.status(), complete), usage)
+	flow := e.describeFlow(destination, index, e.packetsSent(destination, s.link.status(), complete), usage)
 	flow.Link, flow.Complete = s.linkName, complete
 	for from, to := range e.links() {
 		flow.Links = append(flow.Links, e.describeHeard(from, s.members[to]))

@@ -63,6 +63,9 @@ func TestUncodedIdealLinkMatchesClosedForms(t *testing.T) {
 		"AWGN":         {[]string{"air.fading=none", "air.snr_db=3"}, bpsk(math.Pow(10, 0.3))},
 		"block fading": {nil, rayleigh(snr)},
 		"fast fading":  {[]string{"air.coherence=symbol"}, rayleigh(snr)},
+		"by packet":    {[]string{"air.coherence=packet"}, rayleigh(snr)},
+		// Proakis, appendix C: the correlation of a signal with its pilots' estimate.
+		"two pilots":   {[]string{"air.pilots=2"}, (1 - 1/math.Sqrt((1+1/snr)*(1+1/(2*snr)))) / 2},
 		"QPSK":         {[]string{"link.modulation=qpsk"}, rayleigh(snr / 2)},
 		"combining":    {perfectRelay, combined(1, 8)},
 		"equal energy": {append(slices.Clone(perfectRelay), "link.energy=equal"), combined(0.5, 4)},
@@ -72,6 +75,15 @@ func TestUncodedIdealLinkMatchesClosedForms(t *testing.T) {
 		expectWithin(t, name+": BER", c.theory, flow.BER, flow.BERLow, flow.BERHigh)
 		expectWithin(t, name+": raw BER", c.theory, flow.RawBER, flow.RawBERLow, flow.RawBERHigh)
 	}
+}
+
+func TestAnUncodedPacketNeedsEveryBlockOfItsBurst(t *testing.T) {
+	const snr, blocks, blockBits = 100.0, 4, 32
+	blockLost := quad.Fixed(func(gamma float64) float64 {
+		return math.Exp(-gamma/snr) / snr * (1 - math.Pow(1-math.Erfc(math.Sqrt(gamma))/2, blockBits))
+	}, 0, 30, 200, nil, 0)
+	flow := simulate(t, LinkIdeal, "link.scheme=direct", "link.code=none:k=128", "link.modulation=bpsk", "air.snr_db=20", "air.coherence=4 blocks", "traffic.packets=10000")
+	expectWithin(t, "PER", 1-math.Pow(1-blockLost, blocks), flow.PER, flow.PERLow, flow.PERHigh)
 }
 
 // Outage theory takes a packet to be lost when the SNR that it gathers is under the code's threshold.
@@ -175,7 +187,7 @@ func TestARunningSimulationAllocatesNothing(t *testing.T) {
 				if _, err := s.link.step(); err != nil {
 					t.Fatal(err)
 				}
-				s.gauge.set(s.link.status())
+				s.gauge.set(s.members[0], s.link.status())
 			}
 		})
 		if rounds := s.link.status().Rounds; allocations != 0 || rounds < 200 {

@@ -73,9 +73,9 @@ func (e *Experiment) packetsSent(destination *member, status mac.Status, complet
 }
 
 // packetIntervalSeconds returns the mean time from one packet to the next, of those accounted for.
-func (e *Experiment) packetIntervalSeconds(destination *member) float64 {
+func (e *Experiment) packetIntervalSeconds(destination *member, sent int64) float64 {
 	seconds := float64(e.schedule.RoundSamples()) / e.testbed.Radio.SampleRateHz
-	if sent := destination.meter.Sent(); destination.stream != nil && sent > 0 {
+	if destination.stream != nil && sent > 0 {
 		// A destination that never found the network has watched none of the rounds.
 		rounds := destination.stream.Progress().Rounds
 		if rounds == 0 {

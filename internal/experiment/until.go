@@ -14,11 +14,12 @@ func (s *Simulation) RunUntilLost(ctx context.Context, packets int64) ([]result.
 	planned, enough := s.experiment.scheme.Flows(), false
 	var bursts lossEvents
 	s.link = watchedLink{s.link, func() {
-		for _, flow := range planned {
+		for i, flow := range planned {
 			// A meter learns of unheard packets only from a later one, which a dead link never brings.
 			destination := s.members[flow.Destination]
-			lost := destination.meter.Lost() + max(0, s.gauge.rounds.Load()-destination.meter.Sent())
-			tooFewBursts := destination.stream != nil && bursts.count(destination.meter.Lost()) < min(packets, enoughLossEvents)
+			meter := destination.meters[i]
+			lost := meter.Lost() + max(0, s.gauge.rounds.Load()-meter.Sent())
+			tooFewBursts := destination.stream != nil && bursts.count(meter.Lost()) < min(packets, enoughLossEvents)
 			if lost < packets || tooFewBursts {
 				return
 			}

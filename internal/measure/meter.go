@@ -20,6 +20,7 @@ type Meter struct {
 	decoded, raw     stats.ErrorCount
 	discardedBits    int64
 	efficiencySum    float64
+	estimatedBER     stats.Mean
 	// reports holds the SNRs that other nodes passed on, by sender and receiver.
 	reports [][]stats.Mean
 }
@@ -57,6 +58,7 @@ func (m *Meter) Receive(packet *relay.Packet) {
 	m.decoded.AddFrame(len(m.sent), errors)
 	m.discardedBits += int64(packet.DiscardedBits)
 	m.efficiencySum += packet.EnergyEfficiency
+	m.estimatedBER.Add(packet.EstimatedBER)
 	if packet.LLRs != nil {
 		m.scoreRaw(packet.LLRs)
 	}
@@ -117,6 +119,9 @@ func (m *Meter) Sent() int64 { return m.accounted }
 // Lost returns the number of packets accounted for but not delivered.
 func (m *Meter) Lost() int64 { return m.accounted - m.delivered }
 
+// EstimatedBER returns the mean of the decoder's own estimates, over the packets heard. It is 0 if the scheme makes none.
+func (m *Meter) EstimatedBER() float64 { return m.estimatedBER.Value() }
+
 // Fill writes the counts and rates to flow, for packets sent at the given interval.
 func (m *Meter) Fill(flow *result.Flow, packetIntervalSeconds float64) {
 	flow.PacketsSent, flow.PacketsHeard = m.accounted, m.heard
@@ -135,6 +140,7 @@ func (m *Meter) Fill(flow *result.Flow, packetIntervalSeconds float64) {
 	ber, raw := m.decoded.BERInterval(), m.raw.BERInterval()
 	flow.Bits, flow.BitErrors = m.decoded.Bits, m.decoded.BitErrors
 	flow.BER, flow.BERLow, flow.BERHigh = m.decoded.BER(), ber.Low, ber.High
+	flow.EstimatedBER = m.EstimatedBER()
 	flow.RawBits, flow.RawBitErrors = m.raw.Bits, m.raw.BitErrors
 	flow.RawBER, flow.RawBERLow, flow.RawBERHigh = m.raw.BER(), raw.Low, raw.High
 

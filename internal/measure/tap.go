@@ -20,6 +20,11 @@ func (u *Usage) Add(other Usage) {
 	u.Energy += other.Energy
 }
 
+// Share returns one of so many equal parts.
+func (u Usage) Share(parts int) Usage {
+	return Usage{Samples: u.Samples / int64(parts), Energy: u.Energy / float64(parts)}
+}
+
 // UsageOf returns the cost of a number of bursts, each of so many symbols, in a slot.
 func UsageOf(plan mac.Plan, slot, symbols int, bursts int64) Usage {
 	samples := bursts * int64(plan.BurstSamples(slot, symbols))
@@ -33,9 +38,9 @@ type Tap struct {
 	// powers is the station, or nil. It is asserted once, since the runtime allocates a cache at a random assertion.
 	powers mac.PowerReader
 
-	// Meter, unless nil, is told of the slots in which nothing came.
-	Meter *Meter
-	why   mac.Miss
+	// Meters are told of the slots in which nothing came.
+	Meters Meters
+	why    mac.Miss
 
 	Sent  Usage
 	Peers []Peer // by node
@@ -70,8 +75,10 @@ func (t *Tap) Explain(_ mac.Turn, why mac.Miss) { t.why = why }
 
 // Hear notes the burst, and tells the station.
 func (t *Tap) Hear(turn mac.Turn, heard *mac.Reception) {
-	if t.Meter != nil {
-		t.Meter.watch(turn.Round)
+	for _, meter := range t.Meters.All() {
+		if meter.watch(turn.Round); heard == nil {
+			meter.Miss(turn.Round, t.why)
+		}
 	}
 	if heard != nil {
 		peer := &t.Peers[heard.Sender]
@@ -84,8 +91,6 @@ func (t *Tap) Hear(turn mac.Turn, heard *mac.Reception) {
 			usage.Energy *= t.powers.PowerFactorOf(turn.Slot, heard.Label)
 		}
 		peer.Sent.Add(usage)
-	} else if t.Meter != nil {
-		t.Meter.Miss(turn.Round, t.why)
 	}
 	t.station.Hear(turn, heard)
 }

@@ -29,6 +29,8 @@ type Flow struct {
 	BERLow    float64 `json:"ber_low"`
 	BERHigh   float64 `json:"ber_high"`
 
+	EstimatedBER float64 `json:"estimated_ber,omitempty"`
+
 	RawBits      int64   `json:"raw_bits"`
 	RawBitErrors int64   `json:"raw_bit_errors"`
 	RawBER       float64 `json:"raw_ber"`
@@ -45,6 +47,8 @@ type Flow struct {
 	BitsPerEnergy    float64 `json:"bits_per_energy"`
 	EnergyEfficiency float64 `json:"energy_efficiency,omitempty"`
 	BitsDiscarded    int64   `json:"bits_discarded,omitempty"`
+	// Figures are the scheme's own.
+	Figures map[string]float64 `json:"figures,omitempty"`
 
 	Links    []Link         `json:"links"`
 	Settings map[string]any `json:"settings"`

@@ -3,6 +3,9 @@ package result
 import (
 	"fmt"
 	"io"
+	"maps"
+	"math"
+	"slices"
 	"strings"
 	"text/tabwriter"
 )
@@ -36,6 +39,9 @@ func (f Flow) WriteText(w io.Writer) error {
 		row("PER\t%s\t%s to %s\t%d of %d packets lost%s", rate(f.PER), rate(f.PERLow), rate(f.PERHigh),
 			f.PacketsSent-f.PacketsDelivered, f.PacketsSent, f.Losses.list())
 		row("BER after decoding\t%s\t%s to %s\t%d of %d bits", rate(f.BER), rate(f.BERLow), rate(f.BERHigh), f.BitErrors, f.Bits)
+		if f.EstimatedBER > 0 {
+			row("BER as estimated\t%s\t\tfrom the decoder's mean reliability", rate(f.EstimatedBER))
+		}
 		if f.RawBits > 0 {
 			row("BER before decoding\t%s\t%s to %s\t%d of %d code bits heard", rate(f.RawBER), rate(f.RawBERLow), rate(f.RawBERHigh), f.RawBitErrors, f.RawBits)
 		}
@@ -47,6 +53,9 @@ func (f Flow) WriteText(w io.Writer) error {
 		}
 		if f.BitsDiscarded > 0 {
 			row("discarded\t%d bits\t\theld by no relay's copy", f.BitsDiscarded)
+		}
+		for _, name := range slices.Sorted(maps.Keys(f.Figures)) {
+			row("%s\t%s\t\t", strings.ReplaceAll(name, "_", " "), figure(f.Figures[name]))
 		}
 		for _, link := range f.Links {
 			row("%s", link.row())
@@ -158,6 +167,14 @@ func rate(r float64) string {
 		return fmt.Sprint(r)
 	}
 	return fmt.Sprintf("%.2e", r)
+}
+
+// figure writes a count in full, and a measure to four digits.
+func figure(value float64) string {
+	if value == math.Trunc(value) || value >= 1000 {
+		return fmt.Sprintf("%.0f", value)
+	}
+	return fmt.Sprintf("%.4g", value)
 }
 
 func ifStopped(complete bool) string {
