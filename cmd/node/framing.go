@@ -3,8 +3,6 @@ package main
 import (
 	"errors"
 	"fmt"
-	"strconv"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -87,14 +85,10 @@ func (f *framingFlags) sender(cmd *cobra.Command) (*recording.Sender, error) {
 
 func parseCodeRate(text string) (float64, error) {
 	const least, most = 0.01, 0.95
-	above, below, isFraction := strings.Cut(text, "/")
-	if !isFraction {
-		below = "1"
-	}
-	numerator, errAbove := strconv.ParseFloat(strings.TrimSpace(above), 64)
-	denominator, errBelow := strconv.ParseFloat(strings.TrimSpace(below), 64)
-	switch rate := numerator / denominator; {
-	case errAbove == nil && errBelow == nil && rate >= least && rate <= most:
+	switch rate, err := units.ParseRatio(text); {
+	case err != nil:
+		return 0, fmt.Errorf("--rate: %w; use a code rate such as 1/2 or 0.75", err)
+	case rate >= least && rate <= most:
 		return rate, nil
 	case rate == 1:
 		return 0, errors.New("--rate: a rate of 1 is no code at all; for that, use --code none:k=1000")

@@ -93,14 +93,8 @@ func parseHopRate(text string) (float64, error) {
 	if text == "link" {
 		return 0, nil
 	}
-	above, below, isFraction := strings.Cut(text, "/")
-	rate, err := strconv.ParseFloat(above, 64)
-	if isFraction && err == nil {
-		var divisor float64
-		divisor, err = strconv.ParseFloat(below, 64)
-		rate /= divisor
-	}
-	if err != nil || !(rate > 0 && rate < 1) {
+	rate, err := units.ParseRatio(text)
+	if err != nil || rate <= 0 || rate >= 1 {
 		return 0, fmt.Errorf("%q is not a code rate; use one between 0 and 1, as in 3/4 or 0.75, or link, or adaptive alone", clip(text))
 	}
 	return rate, nil

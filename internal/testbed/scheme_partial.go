@@ -2,7 +2,6 @@ package testbed
 
 import (
 	"fmt"
-	"strings"
 
 	"github.com/relaynode/relaynode/internal/units"
 	"github.com/relaynode/relaynode/relay/partial"
@@ -22,17 +21,13 @@ func partialScheme() scheme {
 }
 
 func parseFraction(text string) (float64, error) {
-	if above, below, isRatio := strings.Cut(text, "/"); isRatio {
-		whole := units.Range{Unit: units.Plain, Min: 1, Max: 1e6}
-		numerator, err := whole.Parse(strings.TrimSpace(above))
-		if err != nil {
-			return 0, err
-		}
-		denominator, err := whole.Parse(strings.TrimSpace(below))
-		if err != nil {
-			return 0, err
-		}
-		text = fmt.Sprint(numerator / denominator)
+	const least, most = 0.01, 1.0
+	fraction, err := units.ParseRatio(text)
+	if err == nil && (fraction < least || fraction > most) {
+		err = fmt.Errorf("%q is out of range", clip(text))
 	}
-	return units.Range{Unit: units.Plain, Min: 0.01, Max: 1}.Parse(text)
+	if err != nil {
+		return 0, fmt.Errorf("%w; use %g to %g, as in 0.4 or 2/3", err, least, most)
+	}
+	return fraction, nil
 }
