@@ -120,8 +120,13 @@ func (s *scheme) policy() rates.Policy {
 		// chainLoss is the share of codewords that all the hops together aim to lose no more than.
 		chainLoss = 0.02
 	)
-	o := s.options
-	return rates.Policy{Literal: o.Literal, MarginDB: o.MarginDB, HysteresisDB: o.HysteresisDB, SlackDB: slackDB, TargetLoss: chainLoss / float64(len(s.hops))}
+	o, hops := s.options, float64(len(s.hops))
+	// At a threshold each hop loses 1%, so two meet that aim. More need a margin from the start: 1 dB for a tenth
+	// of the loss covers both the slope of a short code and what a real receiver falls short of the thresholds.
+	cautionDB := max(0, math.Log10(hops/2))
+	return rates.Policy{
+		Literal: o.Literal, MarginDB: o.MarginDB, HysteresisDB: o.HysteresisDB, SlackDB: slackDB, TargetLoss: chainLoss / hops, CautionDB: cautionDB,
+	}
 }
 
 func (s *scheme) NewStation(node mac.NodeID, host relay.Host) (_ mac.Station, err error) {

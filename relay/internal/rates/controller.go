@@ -18,6 +18,8 @@ type Policy struct {
 	SlackDB float64
 	// TargetLoss is the share of losses at which the margin holds still, by default 0.02.
 	TargetLoss float64
+	// CautionDB is more margin for the first bursts, before anything is known of their losses.
+	CautionDB float64
 }
 
 // Thresholds know nothing of a radio's flaws, or of how far a fade moves before feedback
@@ -26,6 +28,8 @@ const (
 	usualLoss    = 0.02
 	backOffDB    = 0.5 // for a burst that is lost whole
 	maxBackOffDB = 6
+	// Caution wears off much faster. The first loss makes what is left part of the back-off, with a retreat from the edge.
+	cautionWearDB, retreatDB = 0.02, 0.25
 )
 
 // A Controller chooses the step at which a receiver wants its next bursts. It starts at the first.
@@ -34,11 +38,12 @@ type Controller struct {
 	policy    Policy
 	step      int
 	backOffDB float64
+	cautionDB float64
 }
 
 // NewController returns a Controller for one link.
 func NewController(ladder Ladder, policy Policy) *Controller {
-	return &Controller{ladder: ladder, policy: policy}
+	return &Controller{ladder: ladder, policy: policy, cautionDB: policy.CautionDB}
 }
 
 // Step returns the index of the step to ask for.
@@ -52,6 +57,10 @@ func (c *Controller) Observe(step int, snr, lost float64) {
 	case c.policy.Literal:
 		c.step = min(step+1, len(c.ladder)-1)
 	case step > 0 || lost == 0: // no margin would have saved a burst at the first step
+		if lost > 0 && c.cautionDB > 0 {
+			c.backOffDB, c.cautionDB = c.backOffDB+c.cautionDB+retreatDB, 0
+		}
+		c.cautionDB = max(0, c.cautionDB-cautionWearDB)
 		c.backOffDB = max(-c.policy.SlackDB, min(c.backOffDB+backOffDB*(lost-cmp.Or(c.policy.TargetLoss, usualLoss)), maxBackOffDB))
 	}
 	c.Measure(snr)
@@ -62,7 +71,7 @@ func (c *Controller) Measure(snr float64) {
 	if c.policy.Literal || math.IsNaN(snr) {
 		return
 	}
-	usableDB := 10*math.Log10(snr) - c.policy.MarginDB - c.backOffDB
+	usableDB := 10*math.Log10(snr) - c.policy.MarginDB - c.backOffDB - c.cautionDB
 	c.step = max(min(c.step, c.ladder.Highest(usableDB)), c.ladder.Highest(usableDB-c.policy.HysteresisDB))
 }
 

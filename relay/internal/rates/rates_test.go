@@ -98,3 +98,19 @@ func TestFollowerStepsDownWithoutFeedback(t *testing.T) {
 		}
 	}
 }
+
+func TestCautionWearsOffUntilALoss(t *testing.T) {
+	ladder := Ladder{{ThresholdDB: 0}, {ThresholdDB: 5}, {ThresholdDB: 9.5}}
+	for lost, want := range map[float64]int{0: 2, 0.01: 1} {
+		c := NewController(ladder, Policy{CautionDB: 1, TargetLoss: 0.001})
+		if c.Observe(1, 10, lost); c.Step() != 1 {
+			t.Errorf("the first step asked for is %d", c.Step())
+		}
+		for range 50 {
+			c.Observe(c.Step(), 10, 0)
+		}
+		if c.Step() != want {
+			t.Errorf("after a loss of %v, the step is %d, not %d", lost, c.Step(), want)
+		}
+	}
+}
