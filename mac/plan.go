@@ -12,7 +12,7 @@ import (
 // The largest network and measurement that a burst's header can describe.
 const (
 	MaxNodes    = 1 << senderBits
-	MaxSlots    = 1 << slotBits
+	MaxSlots    = 1 << slotBits // in which one node sends, in a round
 	MaxRounds   = 100_000_000
 	MaxNetworks = 1 << networkBits
 )
@@ -87,12 +87,26 @@ func (p Plan) BurstSamples(slot, symbols int) int {
 	return p.Waveform.BurstSamples(symbols)
 }
 
+func (p Plan) slotsBySender() (slots [MaxNodes][]int) {
+	for i, slot := range p.Slots {
+		for sender := range slot.Senders.All() {
+			slots[sender] = append(slots[sender], i)
+		}
+	}
+	return slots
+}
+
 func (p Plan) validate() error {
-	if p.Nodes > MaxNodes || len(p.Slots) == 0 || len(p.Slots) > MaxSlots {
-		return fmt.Errorf("a plan has up to %d nodes and 1 to %d slots, not %d and %d", MaxNodes, MaxSlots, p.Nodes, len(p.Slots))
+	if p.Nodes > MaxNodes || len(p.Slots) == 0 {
+		return fmt.Errorf("a plan has up to %d nodes and at least one slot, not %d and %d", MaxNodes, p.Nodes, len(p.Slots))
 	}
 	if p.Nodes < 1 || (p.Members()|p.TwoReceive|p.TwoTransmit)>>p.Nodes != 0 {
 		return errors.New("the plan names a node that it does not have")
+	}
+	for node, slots := range p.slotsBySender() {
+		if len(slots) > MaxSlots {
+			return fmt.Errorf("node %d sends in %d slots of a round, and a header can number %d", node, len(slots), MaxSlots)
+		}
 	}
 	for i, slot := range p.Slots {
 		switch {

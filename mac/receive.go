@@ -65,11 +65,10 @@ func (n *Node) guideSearch() {
 }
 
 func (n *Node) hear(burst *phy.Burst) {
-	t := parseTag(burst.Header.Tag)
-	switch plan := &n.schedule.plan; {
+	switch t, planned := n.schedule.parseTag(burst.Header.Tag); {
 	case t.network != n.config.Network:
 		n.counts.BurstsForeign++
-	case t.settings != int(n.config.Settings) || int(t.sender) >= plan.Nodes:
+	case t.settings != int(n.config.Settings) || !planned:
 		n.counts.BurstsMismatched++
 	case t.sender == n.config.Self:
 		n.peers[t.sender].tune(burst.CarrierOffset)
@@ -78,8 +77,6 @@ func (n *Node) hear(burst *phy.Burst) {
 	case t.isBeacon():
 		n.peers[t.sender].tune(burst.CarrierOffset)
 		n.hearBeacon(t, burst.Arrival)
-	case t.slot >= len(plan.Slots) || !plan.Slots[t.slot].Senders.Has(t.sender):
-		n.counts.BurstsMismatched++
 	default:
 		n.hearScheduled(t, burst)
 	}

@@ -1,6 +1,11 @@
 package mac
 
-import "github.com/relaynode/relaynode/phy"
+import (
+	"cmp"
+	"math"
+
+	"github.com/relaynode/relaynode/phy"
+)
 
 // The roll call fills the rounds below zero. Each belongs to one node in
 // rotation, which sends a beacon in the first slot: a bare header that lists who
@@ -21,7 +26,16 @@ const (
 	answerCycles = 4
 	// nodesPerPage is how much of the roll fits in a note.
 	nodesPerPage = 16
+	// Beyond manyNodes the roll call has brief rounds. With full ones its length would grow as the cube of a chain's.
+	manyNodes = 12
 )
+
+// briefRollSamples is just long enough for the next node in turn to answer a beacon, within the duty cycle.
+func (s *Schedule) briefRollSamples() int64 {
+	t, beacon := s.timing, s.plan.BurstSamples(0, 0)
+	answered := beacon + t.GuardSamples + t.RestSamples + phy.DeliveryDelay + blockSamples + t.LeadSamples
+	return max(int64(answered), int64(math.Ceil(float64(beacon)/cmp.Or(t.DutyCycle, 1)/float64(s.plan.Nodes))))
+}
 
 // answerRounds allows for a lead, before which no answer can come. Long rounds are too dear to repeat as often.
 func (s *Schedule) answerRounds() int64 {

@@ -46,6 +46,8 @@ type Schedule struct {
 	frameSamples          int64
 	// rollSamples is the length of a round of the roll call, which has no batches.
 	rollSamples int64
+	// slotsOf lists the slots in which each node sends.
+	slotsOf [MaxNodes][]int
 }
 
 // NewSchedule lays out plan with the least lags that timing allows.
@@ -54,7 +56,7 @@ func NewSchedule(plan Plan, timing Timing) (*Schedule, error) {
 		return nil, err
 	}
 	plan.Slots = slices.Clone(plan.Slots)
-	s := &Schedule{plan: plan, timing: timing, batch: int64(max(1, timing.Batch)), lags: make([]int64, len(plan.Slots))}
+	s := &Schedule{plan: plan, timing: timing, batch: int64(max(1, timing.Batch)), lags: make([]int64, len(plan.Slots)), slotsOf: plan.slotsBySender()}
 	s.layOut()
 	var byStage []int
 	for i := range plan.Slots {
@@ -117,6 +119,9 @@ func (s *Schedule) layOut() {
 	s.rollSamples = s.frameSamples
 	if s.batch > 1 {
 		s.rollSamples = max(s.RoundSamples(), s.pitches[0]+int64(t.TurnaroundSamples))
+	}
+	if s.plan.Nodes > manyNodes && t.TurnaroundSamples == 0 {
+		s.rollSamples = min(s.rollSamples, s.briefRollSamples())
 	}
 }
 

@@ -78,15 +78,58 @@ func TestEveryLayoutKeepsItsGuardsRestsAndDutyCycle(t *testing.T) {
 
 func TestBadPlansAreRefused(t *testing.T) {
 	for name, plan := range map[string]Plan{
-		"no slots":     {Nodes: 2},
-		"no sender":    {Nodes: 2, Slots: []Slot{{Power: 1}}},
-		"no power":     {Nodes: 2, Slots: []Slot{{Senders: 1}}},
-		"unknown node": {Nodes: 2, Slots: []Slot{{Senders: 1, Receivers: SetOf(2), Power: 1}}},
-		"too long":     {Nodes: 2, Slots: []Slot{{Senders: 1, Power: 1, Symbols: phy.MaxPayloadSymbols + 1}}},
+		"no slots":       {Nodes: 2},
+		"no sender":      {Nodes: 2, Slots: []Slot{{Power: 1}}},
+		"no power":       {Nodes: 2, Slots: []Slot{{Senders: 1}}},
+		"unknown node":   {Nodes: 2, Slots: []Slot{{Senders: 1, Receivers: SetOf(2), Power: 1}}},
+		"too many slots": {Nodes: 2, Slots: slices.Repeat([]Slot{{Senders: 1, Power: 1}}, MaxSlots+1)},
+		"too long":       {Nodes: 2, Slots: []Slot{{Senders: 1, Power: 1, Symbols: phy.MaxPayloadSymbols + 1}}},
 	} {
 		if _, err := NewSchedule(plan, testTiming); err == nil {
 			t.Errorf("%s: accepted", name)
 		}
+	}
+}
+
+// twoWayChain has a slot each way between all neighbours.
+func twoWayChain(nodes, symbols int) Plan {
+	plan := Plan{Nodes: nodes}
+	for i := range NodeID(nodes - 1) {
+		plan.Slots = append(plan.Slots,
+			Slot{Senders: SetOf(i), Receivers: SetOf(i + 1), Symbols: symbols, Power: 1}, Slot{Senders: SetOf(i + 1), Receivers: SetOf(i), Power: 1})
+	}
+	return plan
+}
+
+func TestTagsDescribeTheLongestChain(t *testing.T) {
+	s, err := NewSchedule(twoWayChain(MaxNodes, testSymbols), testTiming)
+	if err != nil {
+		t.Fatal(err)
+	}
+	for index, slot := range s.plan.Slots {
+		sender := slot.Senders.first()
+		for _, hops := range []int{int(sender), probeHops} {
+			sent := tag{sender: sender, slot: index, hops: hops, airRound: 5}
+			if got, planned := s.parseTag(s.marshalTag(sent)); got != sent || !planned {
+				t.Errorf("%+v comes as %+v", sent, got)
+			}
+		}
+	}
+	if last := (&Node{schedule: s, config: Config{Self: MaxNodes - 1}}); !last.wouldFollow(tag{sender: MaxNodes - 2, hops: MaxNodes - 2}) {
+		t.Error("the last node would not follow its neighbour")
+	}
+	if _, planned := s.parseTag(tag{sender: 1, slot: 2}.marshal()); planned {
+		t.Error("a third slot was accepted of a node that has two")
+	}
+}
+
+func TestRollCallOfALongChainIsBrief(t *testing.T) {
+	s, err := NewSchedule(twoWayChain(MaxNodes, 16_384), testTiming)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if rounds := s.countdownRounds() * s.rollSamples / s.RoundSamples(); rounds > 10 || s.rollSamples < s.closeOf(0)-s.pitches[0]+int64(testTiming.LeadSamples) {
+		t.Errorf("the countdown is as long as %d rounds, with %d samples for a beacon", rounds, s.rollSamples)
 	}
 }
 

@@ -82,7 +82,7 @@ func (n *Node) send(p position, t tag, header phy.Header, symbols []complex64, p
 		n.counts.BurstsLate++
 		return nil
 	}
-	header.Tag = t.marshal()
+	header.Tag = n.schedule.marshalTag(t)
 	if err := n.modulate(header, symbols, power); err != nil {
 		return err
 	}

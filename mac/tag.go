@@ -1,6 +1,8 @@
 package mac
 
 import (
+	"slices"
+
 	"github.com/relaynode/relaynode/internal/bitfield"
 	"github.com/relaynode/relaynode/phy"
 )
@@ -17,10 +19,11 @@ const (
 	noteBits     = 16
 )
 
-// The last two values of a tag's hops.
+// The last two values of a tag's hops. Only the master has none, and it is known by
+// its number, so the field holds one less. That leaves room for the longest chain.
 const (
 	// maxHops marks a sender too far from the master to be followed.
-	maxHops = 1<<hopsBits - 2
+	maxHops = 1<<hopsBits - 1
 	// probeHops marks a burst that is meant only for its sender, and may be anywhere in time.
 	probeHops = maxHops + 1
 )
@@ -37,6 +40,30 @@ type tag struct {
 }
 
 func (t tag) isBeacon() bool { return t.airRound < 0 }
+
+// marshalTag numbers the slot among its sender's own, so that the field does not bound the length of a round.
+func (s *Schedule) marshalTag(t tag) phy.Tag {
+	if !t.isBeacon() {
+		t.slot = slices.Index(s.slotsOf[t.sender], t.slot)
+	}
+	t.hops = max(t.hops-1, 0)
+	return t.marshal()
+}
+
+// parseTag undoes marshalTag, and reports whether the plan has such a sender and slot.
+func (s *Schedule) parseTag(bytes phy.Tag) (t tag, planned bool) {
+	if t = parseTag(bytes); t.sender != s.plan.Master() || t.hops > 0 {
+		t.hops++
+	}
+	switch own := s.slotsOf[t.sender]; {
+	case t.isBeacon():
+		return t, int(t.sender) < s.plan.Nodes
+	case t.slot < len(own):
+		t.slot = own[t.slot]
+		return t, true
+	}
+	return t, false
+}
 
 func (t tag) marshal() (bytes phy.Tag) {
 	var bits [8 * len(bytes)]byte

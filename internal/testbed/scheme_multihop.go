@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/relaynode/relaynode/internal/units"
-	"github.com/relaynode/relaynode/mac"
 	"github.com/relaynode/relaynode/phy/qam"
 	"github.com/relaynode/relaynode/relay/multihop"
 )
@@ -16,7 +15,7 @@ func multihopScheme() scheme {
 	return schemeOf("multihop", "A chain of relays with buffers. Each hop has its own rate and modulation, fixed or adapted from feedback.", multihop.New,
 		func(o *multihop.Options, _ *Testbed) []schemeKey {
 			parseSlots := func(text string) (int, error) {
-				slots, err := units.Range{Unit: units.Plain, Min: 1, Max: mac.MaxSlots}.ParseWhole(text)
+				slots, err := units.Range{Unit: units.Plain, Min: 1, Max: multihop.MaxHopSlots}.ParseWhole(text)
 				return int(slots), err
 			}
 			return []schemeKey{

@@ -3,6 +3,7 @@ package multihop
 import (
 	"bytes"
 	"math"
+	"strconv"
 	"testing"
 
 	"github.com/relaynode/relaynode/fec"
@@ -43,6 +44,8 @@ type chain struct {
 	host     relay.Host
 	// deaf says which bursts a node is to miss.
 	deaf func(node int, turn mac.Turn) bool
+	// overrateDB is added to the SNR that nodes measure.
+	overrateDB float64
 
 	delivered, failed, next int64
 	expected                []byte
@@ -62,7 +65,7 @@ func newChain(t *testing.T, options Options, packets int64, snrsDB ...float64) *
 	// On a line, with a path loss exponent of 1, a hop's length sets its SNR.
 	nodes := make([]sim.Node, len(network.Roles))
 	for i := range nodes {
-		if nodes[i].Name = string(rune('a' + i)); i > 0 {
+		if nodes[i].Name = strconv.Itoa(i); i > 0 {
 			nodes[i].Position[0] = nodes[i-1].Position[0] + math.Pow(10, (30-snrsDB[i-1])/10)
 		}
 		c.stations = append(c.stations, c.newStation(i))
@@ -86,6 +89,9 @@ type faulty struct {
 func (f faulty) Hear(turn mac.Turn, heard *mac.Reception) {
 	if f.chain.deaf != nil && f.chain.deaf(f.node, turn) {
 		heard = nil
+	}
+	if heard != nil {
+		heard.SNR *= math.Pow(10, f.chain.overrateDB/10)
 	}
 	f.StreamStation.Hear(turn, heard)
 }

@@ -14,6 +14,9 @@ import (
 const (
 	// MaxBurstSymbols leaves room for the descriptor, in what a header can tell of 256-QAM.
 	MaxBurstSymbols = 65_000
+	// MaxHopSlots leaves a relay one slot for feedback.
+	MaxHopSlots = mac.MaxSlots - 1
+	maxHops     = mac.MaxNodes - 1
 	// usualBurstSymbols makes a reverse slot cost about a twentieth of the time.
 	usualBurstSymbols = 16_384
 	maxBufferBits     = 1 << 27
@@ -64,9 +67,6 @@ func (s *scheme) layHops() error {
 			slots++
 		}
 	}
-	if slots > mac.MaxSlots {
-		return fmt.Errorf("needs %d slots in a round, which holds %d; use fewer relays or slots, or equal fixed rates", slots, mac.MaxSlots)
-	}
 	return nil
 }
 
@@ -74,12 +74,16 @@ func (s *scheme) checkOptions() error {
 	o, hops := s.options, len(s.hops)
 	misfits := func(values int) bool { return values > 1 && values != hops }
 	switch {
+	case hops > maxHops:
+		return fmt.Errorf("needs at most %d hops, which join a network's %d nodes, not %d", maxHops, mac.MaxNodes, hops)
 	case misfits(len(o.Rates)):
 		return fmt.Errorf("needs one rate, or one for each of its %d hops, not %d", hops, len(o.Rates))
 	case len(o.Rates) > 0 && misfits(len(o.Modulations)):
 		return fmt.Errorf("needs one modulation, or one for each of its %d hops, not %d", hops, len(o.Modulations))
 	case misfits(len(o.Slots)) || len(o.Slots) > 0 && slices.Min(o.Slots) < 1:
 		return fmt.Errorf("needs one positive number of slots, or one for each of its %d hops, not %v", hops, o.Slots)
+	case len(o.Slots) > 0 && slices.Max(o.Slots) > MaxHopSlots:
+		return fmt.Errorf("needs at most %d slots for a hop, not %d", MaxHopSlots, slices.Max(o.Slots))
 	case o.BurstSymbols < 0 || s.burstSymbols() > MaxBurstSymbols:
 		return fmt.Errorf("needs bursts of at most %d symbols, not %d", MaxBurstSymbols, s.burstSymbols())
 	case o.BufferPackets < 0 || o.BufferPackets > maxBufferBits/s.packetBits:
@@ -143,7 +147,7 @@ func (s *scheme) balancedSlots() (best []int) {
 	}
 	// Each trial gives one more slot to the hop that holds up the last.
 	trial := slices.Clone(best)
-	for total := len(s.hops); total < mac.MaxSlots-len(s.hops); total++ {
+	for {
 		slowest := 0
 		for i, h := range s.hops {
 			if trial[i]*h.ladder[0].InfoBits() < trial[slowest]*s.hops[slowest].ladder[0].InfoBits() {
@@ -151,13 +155,12 @@ func (s *scheme) balancedSlots() (best []int) {
 			}
 		}
 		if trial[slowest]++; trial[slowest] > mostSlots {
-			break
+			return best
 		}
 		if bitsPerSlot(trial) > worthwhile*bitsPerSlot(best) {
 			copy(best, trial)
 		}
 	}
-	return best
 }
 
 // forHop reads a list that has a value for each hop, one for all, or none.

@@ -2,6 +2,7 @@ package multihop
 
 import (
 	"math"
+	"slices"
 	"strings"
 	"testing"
 
@@ -125,6 +126,31 @@ func TestFaultsDegradeButNeverStall(t *testing.T) {
 	}
 }
 
+// A real receiver falls short of the thresholds. A short run is over before losses can teach each hop so.
+func TestLongChainLosesLittleFromTheStart(t *testing.T) {
+	const hops, packets, shortfallDB = 20, 100, 0.5
+	options := Options{Coarse: true, Modulations: onlyQPSK, BurstSymbols: 1560}
+	threshold := must(New(thesisNetwork(1), options)).(*scheme).hops[0].ladder[2].ThresholdDB
+	c := newChain(t, options, packets, slices.Repeat([]float64{threshold + 0.1 - shortfallDB}, hops)...)
+	c.overrateDB = shortfallDB
+	if !c.run().Finished || c.delivered < packets-2 {
+		t.Errorf("%d of %d packets came", c.delivered, packets)
+	}
+}
+
+func TestChainMayJoinAllNodes(t *testing.T) {
+	const packets = 30
+	snrsDB := slices.Repeat([]float64{20}, maxHops)
+	snrsDB[maxHops-1] = 2 // so that every queue must hold its sender back
+	c := newChain(t, Options{Coarse: true, Modulations: onlyQPSK, BufferPackets: 3}, packets, snrsDB...)
+	if !c.run().Finished || c.delivered != packets || c.station(maxHops-2).out.follower.Step() != 4 {
+		t.Errorf("%d of %d packets came, or the feedback did not", c.delivered, packets)
+	}
+	if _, err := New(thesisNetwork(maxHops+1), Options{}); err == nil || !strings.Contains(err.Error(), "at most 63 hops") {
+		t.Errorf("one hop more: %v", err)
+	}
+}
+
 func TestForwardingAlwaysPassesErrorsOn(t *testing.T) {
 	for _, always := range []bool{false, true} {
 		c := newChain(t, Options{Rates: []float64{0.5}, AlwaysForward: always}, 200, 1.5, 20)
@@ -163,7 +189,7 @@ func TestUnsuitableOptionsSayWhatIsNeeded(t *testing.T) {
 	for want, options := range map[string]Options{
 		"each of its 2 hops":   {Rates: []float64{0.5, 0.5, 0.5}},
 		"at least 156 symbols": {Rates: []float64{0}, BurstSymbols: 100},
-		"which holds 64":       {Slots: []int{40}, BurstSymbols: 156, Coarse: true},
+		"at most 63 slots":     {Slots: []int{64}, BurstSymbols: 156, Coarse: true},
 		"can buffer up to":     {BufferPackets: 1 << 30},
 	} {
 		if _, err := New(thesisNetwork(2), options); err == nil || !strings.Contains(err.Error(), want) {
