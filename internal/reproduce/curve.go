@@ -23,9 +23,14 @@ type curve interface {
 
 // curveKinds lists what a curve's kind may be. Each is a struct in a file of its own, whose fields are the curve's other keys.
 var curveKinds = map[string]func(table) (curve, error){
-	"code":     decodeAs[codeCurve],
-	"pairwise": decodeAs[pairwiseCurve],
-	"testbed":  decodeAs[testbedCurve],
+	"carried":    decodeAs[carriedCurve],
+	"code":       decodeAs[codeCurve],
+	"operations": decodeAs[operationsCurve],
+	"pairwise":   decodeAs[pairwiseCurve],
+	"repeat":     decodeAs[repeatCurve],
+	"schedule":   decodeAs[scheduleCurve],
+	"testbed":    decodeAs[testbedCurve],
+	"word":       decodeAs[wordCurve],
 }
 
 // A budget ends a point at whichever comes first.

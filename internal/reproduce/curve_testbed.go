@@ -20,7 +20,7 @@ type testbedCurve struct {
 }
 
 func (c testbedCurve) measure(ctx context.Context, snrDB float64, limit budget) (point, error) {
-	text, err := files.ReadFile("testbeds/" + c.Testbed + ".toml")
+	text, err := readTestbed(c.Testbed)
 	if err != nil {
 		return nil, err
 	}
@@ -35,3 +35,5 @@ func (c testbedCurve) measure(ctx context.Context, snrDB float64, limit budget) 
 	}
 	return pointOf(flows[c.Flow]), nil
 }
+
+func readTestbed(name string) ([]byte, error) { return files.ReadFile("testbeds/" + name + ".toml") }

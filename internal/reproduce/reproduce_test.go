@@ -141,6 +141,19 @@ func TestQuickStudiesAgreeWithTheirChecks(t *testing.T) {
 	agree(t, mustLoad(t, "relay-or-antenna", "osd-pruning"))
 }
 
+func TestExactStudiesHoldUnlessANoteSaysWhy(t *testing.T) {
+	run := Run{Studies: mustLoad(t, "worked-examples", "osd-operations")}
+	err := run.Judge(t.Context(), func(c result.Claim) error {
+		if (c.Verdict == result.Reproduced) != (c.Note == "") {
+			t.Errorf("%s: %q gives %v, and is %s", c.Study, c.Says, c.Ours, c.Verdict)
+		}
+		return nil
+	})
+	if err != nil {
+		t.Error(err)
+	}
+}
+
 func TestARunStopsWhenAsked(t *testing.T) {
 	ctx, stop := context.WithCancel(t.Context())
 	stop()

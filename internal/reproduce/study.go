@@ -15,7 +15,7 @@ import (
 	"github.com/relaynode/relaynode/internal/suggest"
 )
 
-//go:embed studies testbeds
+//go:embed matrices studies testbeds
 var files embed.FS
 
 // A Study is one published set-up and what was claimed of it.
@@ -43,7 +43,7 @@ type claim struct {
 	// Claimed is the published figure. For a claim of order there is none, and ours must exceed Above.
 	Claimed *float64
 	Above   float64
-	// Within is the tolerance. For an SNR it is 0.5 dB.
+	// Within is the tolerance. For an SNR it is 0.5 dB, unless the claim itself gives a range.
 	Within float64
 	// Expected is the figure of an independent simulation or calculation, where there is one.
 	Expected *float64

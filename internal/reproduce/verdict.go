@@ -1,6 +1,10 @@
 package reproduce
 
-import "github.com/relaynode/relaynode/internal/result"
+import (
+	"cmp"
+
+	"github.com/relaynode/relaynode/internal/result"
+)
 
 // toleranceDB is about how well a published curve can be read.
 const toleranceDB = 0.5
@@ -8,7 +12,7 @@ const toleranceDB = 0.5
 func (s Study) judge(c claim, estimates []estimate) result.Claim {
 	ours, unit, tolerance := estimates[0], "", c.Within
 	if c.Figure == figureSNR {
-		unit, tolerance = "dB", toleranceDB
+		unit, tolerance = "dB", cmp.Or(c.Within, toleranceDB)
 	}
 	switch {
 	case len(estimates) == 1:
