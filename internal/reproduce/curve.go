@@ -26,6 +26,7 @@ var curveKinds = map[string]func(table) (curve, error){
 	"carried":    decodeAs[carriedCurve],
 	"code":       decodeAs[codeCurve],
 	"operations": decodeAs[operationsCurve],
+	"outage":     decodeAs[outageCurve],
 	"pairwise":   decodeAs[pairwiseCurve],
 	"repeat":     decodeAs[repeatCurve],
 	"schedule":   decodeAs[scheduleCurve],
