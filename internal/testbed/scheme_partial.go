@@ -8,7 +8,7 @@ import (
 )
 
 func partialScheme() scheme {
-	return schemeOf("partial", "Partial relaying: each relay repeats a random fraction of the code bits.", partial.New,
+	return schemeOf("partial", "Partial relaying: each relay repeats a random fraction of the code bits. Several sources get their best relay each.", partial.New,
 		func(o *partial.Options, _ *Testbed) []schemeKey {
 			return []schemeKey{
 				{"fraction", "0.5", scalar(&o.Fraction, parseFraction, itself), "the share of the code bits that each relay repeats, as in 0.4 or \"2/3\""},

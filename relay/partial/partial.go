@@ -4,6 +4,9 @@
 // both ends know. The destination adds their LLRs to those of the direct copy. An
 // error event of weight d misses every repeated bit with a chance near (1−fraction)^d,
 // so a strong code keeps the diversity of a full relay, up to a high SNR, in less airtime.
+//
+// With one source, every relay has a slot. With several, the destination chooses
+// the best relay for each: Vu's diversity-achieving cooperative protocol (DACP).
 package partial
 
 import (
@@ -13,6 +16,7 @@ import (
 	"github.com/relaynode/relaynode/internal/rng"
 	"github.com/relaynode/relaynode/mac"
 	"github.com/relaynode/relaynode/relay"
+	"github.com/relaynode/relaynode/relay/internal/contest"
 	"github.com/relaynode/relaynode/relay/internal/twohop"
 )
 
@@ -32,7 +36,7 @@ type layout struct {
 	demodulate bool
 }
 
-// New returns the scheme for a network with one source, one destination and at least one relay.
+// New returns the scheme for a network with one destination, at least one source and at least one relay.
 func New(network relay.Network, options Options) (relay.Scheme, error) {
 	format, fraction := network.Format, options.Fraction
 	if fraction == 0 {
@@ -42,11 +46,28 @@ func New(network relay.Network, options Options) (relay.Scheme, error) {
 	if !(fraction <= 1) || l.repeated < 1 {
 		return nil, fmt.Errorf("needs a fraction that is from one to all of a packet's %d code bits, not %v", format.CodeBits(), fraction)
 	}
+	if len(network.Nodes(relay.RoleSource)) > 1 {
+		return contest.New(network, l.contest())
+	}
 	return twohop.New(network, twohop.Parts{
 		RelaySymbols: l.symbols(),
 		NewRelay:     func(host relay.Host) mac.Station { return newRepeater(l, host) },
 		NewGatherer:  func(source mac.NodeID) relay.Gatherer { return newGatherer(l, source) },
 	})
+}
+
+func (l layout) contest() contest.Parts {
+	parts := contest.Parts{
+		Places: 1, RelaySymbols: l.symbols(),
+		NewCandidate: func(host relay.Host) contest.Candidate { return newRepeater(l, host) },
+		NewDestination: func(sources []mac.NodeID, host relay.Host) mac.Station {
+			return relay.NewGatheringStation(l.format, 2, host, func() relay.Gatherer { return newGatherer(l, sources[0]) })
+		},
+	}
+	if l.demodulate {
+		parts.Rating = contest.WeakerHop
+	}
+	return parts
 }
 
 func (l layout) symbols() int { return l.format.Modulation().Symbols(l.repeated) }

@@ -13,14 +13,16 @@
 package selection
 
 import (
-	"fmt"
+	"math"
 
 	"github.com/relaynode/relaynode/mac"
 	"github.com/relaynode/relaynode/relay"
+	"github.com/relaynode/relaynode/relay/internal/contest"
+	"github.com/relaynode/relaynode/relay/internal/twohop"
 )
 
 // MaxRelays is the number of bits in a grant.
-const MaxRelays = 16
+const MaxRelays = contest.MaxRelays
 
 // Options vary the scheme. The zero value is the sound choice.
 type Options struct {
@@ -32,62 +34,32 @@ type Options struct {
 	AlwaysForward bool
 }
 
-type scheme struct {
-	options Options
-	network relay.Network
-	flow    relay.Flow
-	relays  []mac.NodeID
-}
-
 // New returns the scheme for a network with one source, one destination and 1 to MaxRelays relays.
 func New(network relay.Network, options Options) (relay.Scheme, error) {
-	flow, err := network.SingleFlow()
-	if err != nil {
+	if _, err := network.SingleFlow(); err != nil {
 		return nil, err
 	}
-	relays := network.Nodes(relay.RoleRelay)
-	if len(relays) == 0 || len(relays) > MaxRelays {
-		return nil, fmt.Errorf("needs 1 to %d relays, not %d", MaxRelays, len(relays))
+	format, copies := network.Format, 2
+	parts := contest.Parts{
+		Rating: options.rating(), Places: 1, RelaySymbols: format.Symbols(),
+		NewCandidate: func(host relay.Host) contest.Candidate {
+			return twohop.NewRegenerator(format, host, options.AlwaysForward)
+		},
 	}
-	return &scheme{options, network, flow, relays}, nil
+	if options.ThresholdDB != nil {
+		parts.Threshold = max(math.Pow(10, *options.ThresholdDB/10), math.SmallestNonzeroFloat64)
+		copies = 1 + len(network.Nodes(relay.RoleRelay))
+	}
+	parts.NewDestination = func(_ []mac.NodeID, host relay.Host) mac.Station { return relay.NewCombiner(format, copies, host) }
+	return contest.New(network, parts)
 }
 
-// The slots are the source's, each relay's report, the grant, and those that forward.
-const sourceSlot, firstReportSlot = 0, 1
-
-func (s *scheme) grantSlot() int { return firstReportSlot + len(s.relays) }
-
-// sharesSlot reports whether the relays forward in one slot, rather than one each.
-func (s *scheme) sharesSlot() bool { return s.options.ThresholdDB == nil }
-
-func (s *scheme) Flows() []relay.Flow { return []relay.Flow{s.flow} }
-
-func (s *scheme) Plan() mac.Plan {
-	destination, relays, symbols := mac.SetOf(s.flow.Destination), mac.SetOf(s.relays...), s.network.Format.Symbols()
-	slots := []mac.Slot{{Senders: mac.SetOf(s.flow.Source), Receivers: relays | destination, Symbols: symbols, Power: 1}}
-	for _, node := range s.relays {
-		slots = append(slots, mac.Slot{Senders: mac.SetOf(node), Receivers: destination, Power: 1, Stage: 1})
+func (o Options) rating() contest.Rating {
+	switch {
+	case o.FirstHopOnly:
+		return contest.FirstHop
+	case o.AlwaysForward:
+		return contest.WeakerHop
 	}
-	slots = append(slots, mac.Slot{Senders: destination, Receivers: relays, Power: 1, Stage: 2})
-	forward := mac.Slot{Senders: relays, Receivers: destination, Symbols: symbols, Power: 1, Stage: 3}
-	if s.sharesSlot() {
-		slots = append(slots, forward)
-	} else {
-		for _, node := range s.relays {
-			forward.Senders = mac.SetOf(node)
-			slots = append(slots, forward)
-		}
-	}
-	return mac.Plan{Nodes: len(s.network.Roles), Slots: slots}
-}
-
-func (s *scheme) NewStation(node mac.NodeID, host relay.Host) (mac.Station, error) {
-	switch node {
-	case s.flow.Source:
-		return relay.NewSender(s.network.Format, host), nil
-	case s.flow.Destination:
-		return newChooser(s, host), nil
-	default:
-		return newCandidate(s, node, host), nil
-	}
+	return contest.SecondHop
 }

@@ -13,6 +13,7 @@ import (
 	"github.com/relaynode/relaynode/radio/sim"
 	"github.com/relaynode/relaynode/relay"
 	"github.com/relaynode/relaynode/relay/ideal"
+	"github.com/relaynode/relaynode/relay/internal/contest"
 )
 
 func must[T any](value T, err error) T {
@@ -165,10 +166,9 @@ func TestLostSignallingCostsOnlyItsOwnPacket(t *testing.T) {
 	}
 }
 
-func TestRatingWeighsBothHopsOfARelayThatMayErr(t *testing.T) {
-	c := chooser{scheme: &scheme{options: Options{AlwaysForward: true}}}
-	if c.rate(5, 4) <= c.rate(1, 100) || c.rate(5, 4) <= c.rate(100, 1) {
-		t.Error("a relay with one weak hop was preferred")
+func TestARelayThatMayErrIsRatedByBothHops(t *testing.T) {
+	if got := (Options{AlwaysForward: true}).rating(); got != contest.WeakerHop {
+		t.Errorf("the rating is %v", got)
 	}
 }
 

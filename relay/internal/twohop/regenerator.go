@@ -6,7 +6,7 @@ import (
 	"github.com/relaynode/relaynode/relay"
 )
 
-// A Regenerator is the listening half of a relay that decodes. It stores each packet's code bits.
+// A Regenerator is the station of a relay that decodes. It stores each packet's code bits. One that sends less embeds it.
 type Regenerator struct {
 	Store[byte]
 	Codec   *relay.Codec
@@ -19,7 +19,7 @@ func NewRegenerator(format relay.Format, host relay.Host, always bool) *Regenera
 	return &Regenerator{NewStore[byte](host, format.CodeBits()), format.NewCodec(), host.Decoder, always}
 }
 
-// Hear implements part of mac.Station.
+// Hear implements mac.Station.
 func (r *Regenerator) Hear(turn mac.Turn, heard *mac.Reception) {
 	llrs := r.Codec.Demap(heard)
 	if llrs == nil {
@@ -30,4 +30,15 @@ func (r *Regenerator) Hear(turn mac.Turn, heard *mac.Reception) {
 		copy(packet.Values, r.Codec.Regenerate())
 		packet.Note = relay.NoteOfSNR(heard.SNR)
 	}
+}
+
+// Transmit sends the packet again, whole.
+func (r *Regenerator) Transmit(turn mac.Turn) *mac.Transmission {
+	packet := r.Take(turn)
+	if packet == nil {
+		return nil
+	}
+	burst := r.Codec.ModulateCoded(packet.Values)
+	burst.Note = packet.Note
+	return burst
 }

@@ -38,3 +38,14 @@ func (s Store[T]) Take(turn mac.Turn) *Held[T] {
 	held.ready = false
 	return held
 }
+
+// Offer returns the note of a round's packet, and whether there is one to take.
+func (s Store[T]) Offer(round int64) (note uint16, ok bool) {
+	if held := s.window.Find(round); held != nil {
+		return held.Note, held.ready
+	}
+	return 0, false
+}
+
+// Drop forgets a round's packet.
+func (s Store[T]) Drop(round int64) { s.Take(mac.Turn{Round: round}) }
