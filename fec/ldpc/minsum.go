@@ -22,6 +22,7 @@ type MinSum struct {
 	one, several *layered.Decoder
 	// combined holds the sums of the LLRs of repeated bits; it is nil if none is repeated.
 	combined []float32
+	intake   intake // for DecodeCoded
 }
 
 // NewMinSum returns a decoder for code.
@@ -38,7 +39,7 @@ func newMinSum(code Code, options Options, level cpu.Level) *MinSum {
 		}
 		return graph
 	}
-	d := &MinSum{options: options, code: code, structure: s, one: newGraph(1)}
+	d := &MinSum{options: options, code: code, structure: s, one: newGraph(1), intake: newIntake(code)}
 	d.several = d.one
 	if words := layered.BestWords(s.checks, level); words > 1 {
 		d.several = newGraph(words)

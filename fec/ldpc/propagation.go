@@ -57,9 +57,7 @@ type propagation struct {
 	neutral                float64
 	messages               []float64
 	channel, beliefs, sums []float64 // by bit of the full word
-	llrs                   []float32 // likewise
-	distinct               []float32 // by bit sent
-	priors                 []float32
+	intake
 }
 
 func newPropagation(code Code, schedule Schedule, options Options, newRule func(maxDegree int) rule) *propagation {
@@ -72,7 +70,7 @@ func newPropagation(code Code, schedule Schedule, options Options, newRule func(
 		options: options, schedule: schedule, rule: r, code: code, checks: s.checks.Checks(), neutral: r.fromLLR(0),
 		messages: make([]float64, s.checks.Edges()),
 		channel:  make([]float64, bits), beliefs: make([]float64, bits), sums: make([]float64, bits),
-		llrs: make([]float32, bits), distinct: make([]float32, s.sent.bits()), priors: make([]float32, code.InfoBits()),
+		intake: newIntake(code),
 	}
 }
 
@@ -113,21 +111,7 @@ func (d *propagation) propagate(priors, llrs []float32) (result fec.Result) {
 }
 
 func (d *propagation) start(priors, llrs []float32) {
-	s := d.code.structure()
-	clear(d.llrs)
-	fill(d.llrs, certainLLR, s.filler)
-	addLaps(d.distinct, llrs[:d.code.CodeBits()])
-	scatter(d.llrs, d.distinct, s.sent)
-	if priors != nil {
-		addLaps(d.priors, priors[:len(d.priors)])
-		priors = d.priors
-		for _, part := range s.info {
-			for i, prior := range priors[:part.bits()] {
-				d.llrs[part.start+i] += prior
-			}
-			priors = priors[part.bits():]
-		}
-	}
+	d.take(d.code, priors, llrs)
 	for i, llr := range d.llrs {
 		d.channel[i] = d.rule.fromLLR(llr)
 	}

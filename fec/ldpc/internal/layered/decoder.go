@@ -113,4 +113,11 @@ func (d *Decoder) Belief(word, bit int) float32 {
 	return float32(d.belief(bit*d.words+word)) / d.stepsPerNat
 }
 
+// AddExtrinsics adds to the LLR of each bit of a word what the checks have said of it.
+func (d *Decoder) AddExtrinsics(llrs []float32, word int) {
+	for bit, own := range d.Channel(word) {
+		llrs[bit] += d.Belief(word, bit) - float32(own)/d.stepsPerNat
+	}
+}
+
 func asBytes(s []int8) []byte { return unsafe.Slice((*byte)(unsafe.Pointer(&s[0])), len(s)) }
