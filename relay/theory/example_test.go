@@ -3,6 +3,7 @@ package theory_test
 import (
 	"fmt"
 
+	"github.com/relaynode/relaynode/fec/conv"
 	"github.com/relaynode/relaynode/phy/qam"
 	"github.com/relaynode/relaynode/relay/theory"
 )
@@ -18,4 +19,10 @@ func Example() {
 	// SNR   10: direct 4.4e-02, relayed 1.8e-03
 	// SNR  100: direct 4.9e-03, relayed 1.9e-05
 	// SNR 1000: direct 5.0e-04, relayed 1.9e-07
+}
+
+func ExampleNewSpectrum() {
+	trellis, _ := conv.FeedForward(0o133, 0o171)
+	fmt.Println(theory.NewSpectrum(trellis, 3))
+	// Output: {10 [11 0 38] [36 0 211]} <nil>
 }

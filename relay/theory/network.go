@@ -37,5 +37,6 @@ func (n Network) OutagePerSource(threshold float64) float64 {
 
 // linksFail returns the chance that exactly k of n links fail, if each holds with probability exp(−x).
 func linksFail(k, n int, x float64) float64 {
-	return combin.GeneralizedBinomial(float64(n), float64(k)) * math.Pow(-math.Expm1(-x), float64(k)) * math.Exp(-x*float64(n-k))
+	failed, held := math.Pow(-math.Expm1(-x), float64(k)), math.Pow(math.Exp(-x), float64(n-k))
+	return combin.GeneralizedBinomial(float64(n), float64(k)) * failed * held
 }
