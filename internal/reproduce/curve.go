@@ -23,15 +23,18 @@ type curve interface {
 
 // curveKinds lists what a curve's kind may be. Each is a struct in a file of its own, whose fields are the curve's other keys.
 var curveKinds = map[string]func(table) (curve, error){
-	"carried":    decodeAs[carriedCurve],
-	"code":       decodeAs[codeCurve],
-	"operations": decodeAs[operationsCurve],
-	"outage":     decodeAs[outageCurve],
-	"pairwise":   decodeAs[pairwiseCurve],
-	"repeat":     decodeAs[repeatCurve],
-	"schedule":   decodeAs[scheduleCurve],
-	"testbed":    decodeAs[testbedCurve],
-	"word":       decodeAs[wordCurve],
+	"carried":     decodeAs[carriedCurve],
+	"code":        decodeAs[codeCurve],
+	"cooperation": decodeAs[cooperationCurve],
+	"operations":  decodeAs[operationsCurve],
+	"outage":      decodeAs[outageCurve],
+	"pairwise":    decodeAs[pairwiseCurve],
+	"reliability": decodeAs[reliabilityCurve],
+	"repeat":      decodeAs[repeatCurve],
+	"schedule":    decodeAs[scheduleCurve],
+	"testbed":     decodeAs[testbedCurve],
+	"union":       decodeAs[unionCurve],
+	"word":        decodeAs[wordCurve],
 }
 
 // A budget ends a point at whichever comes first.

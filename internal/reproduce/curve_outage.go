@@ -2,6 +2,7 @@ package reproduce
 
 import (
 	"context"
+	"fmt"
 	"math"
 
 	"github.com/relaynode/relaynode/relay/theory"
@@ -19,6 +20,8 @@ func (l relayLinks) at(snrDB float64) theory.Links {
 
 func ratio(db float64) float64 { return math.Pow(10, db/10) }
 
+func decibels(ratio float64) float64 { return 10 * math.Log10(ratio) }
+
 // An outageCurve is the chance that a network loses any of its sources' packets.
 type outageCurve struct {
 	relayLinks
@@ -31,6 +34,9 @@ type outageCurve struct {
 }
 
 func (c outageCurve) measure(_ context.Context, snrDB float64, _ budget) (point, error) {
+	if c.Sources < 1 || c.Relays < 1 || c.Selected < 0 || c.Selected > c.Relays {
+		return nil, fmt.Errorf("there is no network of %d sources with %d of %d relays selected", c.Sources, c.Selected, c.Relays)
+	}
 	network := theory.Network{Sources: c.Sources, Relays: c.Relays, Links: c.at(snrDB)}
 	if c.Selected == 0 {
 		return errorProbability(network.OutagePerSource(c.threshold(2 * c.Sources))), nil
