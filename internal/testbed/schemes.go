@@ -22,6 +22,7 @@ func schemes() []scheme {
 		multihopScheme(),
 		voteScheme(),
 		netcodeScheme(),
+		collabScheme(),
 	}
 }
 
