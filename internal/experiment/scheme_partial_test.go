@@ -29,3 +29,38 @@ func TestPartialIsChargedOnlyForWhatItRepeats(t *testing.T) {
 		t.Errorf("airtime is %v s direct, %v with half repeated and %v with all", direct, half, whole)
 	}
 }
+
+// severalSources adds sources and relays beside the demo's, to make so many in all.
+func severalSources(sources, relays int) []string {
+	overrides := parallelRelays(relays)
+	for i := 2; i <= sources; i++ {
+		overrides = append(overrides, fmt.Sprintf("nodes.s%d.role=source", i), fmt.Sprintf("nodes.s%d.position=[0,0]", i))
+	}
+	return overrides
+}
+
+func TestPartialGivesEachSourceItsOwnBestRelay(t *testing.T) {
+	const direct, relayed = 1.0, 8.0
+	withRelay := func(mean float64) float64 {
+		return twoHopMean(direct, func(a float64) float64 {
+			return twoHopMean(mean, func(b float64) float64 { return twoHopBPSK(a + b) })
+		})
+	}
+	// The first source reaches both relays, and the better of two has the density 2·f(mean) − f(mean/2). The other reaches only one.
+	repeated := []float64{2*withRelay(relayed) - withRelay(relayed/2), withRelay(relayed)}
+	flows, err := newSimulation(t, LinkIdeal, append(severalSources(2, 2),
+		"link.scheme=partial", "link.partial.fraction=1", "link.partial.forward=demodulate", "link.code=none:k=40", "link.modulation=bpsk",
+		"air.links.source.relay.snr_db=90", "air.links.source.r2.snr_db=90", "air.links.s2.relay.snr_db=-60", "air.links.s2.r2.snr_db=90",
+		"nodes.r2.position=[0.5,0]", "air.snr_db=0", "air.coherence=packet", "traffic.packets=20000",
+	)...).Run(t.Context())
+	if err != nil || len(flows) != 2 {
+		t.Fatal(flows, err)
+	}
+	for i, flow := range flows {
+		expectWithin(t, flow.Source+": raw BER", repeated[i], flow.RawBER, flow.RawBERLow, flow.RawBERHigh)
+	}
+}
+
+func TestPartialRunsWithTwoSourcesAndEightRelays(t *testing.T) {
+	expectEightRelaysToCarry(t, append(severalSources(2, 1), "link.scheme=partial", "link.partial.fraction=0.8", "air.snr_db=15")...)
+}

@@ -59,9 +59,9 @@ func New(network relay.Network, options Options) (relay.Scheme, error) {
 func (l layout) contest() contest.Parts {
 	parts := contest.Parts{
 		Places: 1, RelaySymbols: l.symbols(),
-		NewCandidate: func(host relay.Host) contest.Candidate { return newRepeater(l, host) },
-		NewDestination: func(sources []mac.NodeID, host relay.Host) mac.Station {
-			return relay.NewGatheringStation(l.format, 2, host, func() relay.Gatherer { return newGatherer(l, sources[0]) })
+		NewCandidate: func(host relay.Host) (contest.Candidate, error) { return newRepeater(l, host), nil },
+		NewDestination: func(sources []mac.NodeID, host relay.Host) (mac.Station, error) {
+			return relay.NewGatheringStation(l.format, 2, host, func() relay.Gatherer { return newGatherer(l, sources[0]) }), nil
 		},
 	}
 	if l.demodulate {

@@ -42,15 +42,17 @@ func New(network relay.Network, options Options) (relay.Scheme, error) {
 	format, copies := network.Format, 2
 	parts := contest.Parts{
 		Rating: options.rating(), Places: 1, RelaySymbols: format.Symbols(),
-		NewCandidate: func(host relay.Host) contest.Candidate {
-			return twohop.NewRegenerator(format, host, options.AlwaysForward)
+		NewCandidate: func(host relay.Host) (contest.Candidate, error) {
+			return twohop.NewRegenerator(format, host, options.AlwaysForward), nil
 		},
 	}
 	if options.ThresholdDB != nil {
 		parts.Threshold = max(math.Pow(10, *options.ThresholdDB/10), math.SmallestNonzeroFloat64)
 		copies = 1 + len(network.Nodes(relay.RoleRelay))
 	}
-	parts.NewDestination = func(_ []mac.NodeID, host relay.Host) mac.Station { return relay.NewCombiner(format, copies, host) }
+	parts.NewDestination = func(_ []mac.NodeID, host relay.Host) (mac.Station, error) {
+		return relay.NewCombiner(format, copies, host), nil
+	}
 	return contest.New(network, parts)
 }
 

@@ -35,13 +35,17 @@ func (m merit) exceeds(other merit) bool {
 	return m.sources > other.sources || m.sources == other.sources && m.rating > other.rating
 }
 
-func newChooser(s *scheme, host relay.Host) *chooser {
+func newChooser(s *scheme, host relay.Host) (mac.Station, error) {
 	c := &chooser{scheme: s, sink: host.Sink, rounds: relay.NewWindow(host.Window, func() round { return round{} })}
 	for group, sources := range s.groups {
 		host.Sink = groupSink{c.sink, c.rounds, group * len(sources)}
-		c.stations = append(c.stations, s.NewDestination(sources, host))
+		station, err := s.NewDestination(sources, host)
+		if err != nil {
+			return nil, err
+		}
+		c.stations = append(c.stations, station)
 	}
-	return c
+	return c, nil
 }
 
 func (c *chooser) Hear(turn mac.Turn, heard *mac.Reception) {

@@ -56,8 +56,9 @@ type Parts struct {
 	Threshold    float64
 	RelaySymbols int // in a copy
 
-	NewCandidate   func(host relay.Host) Candidate
-	NewDestination func(sources []mac.NodeID, host relay.Host) mac.Station
+	NewSource      func(host relay.Host) mac.Station // nil for relay.NewSender
+	NewCandidate   func(host relay.Host) (Candidate, error)
+	NewDestination func(sources []mac.NodeID, host relay.Host) (mac.Station, error)
 }
 
 type scheme struct {
@@ -158,10 +159,13 @@ func (s *scheme) Plan() mac.Plan {
 func (s *scheme) NewStation(node mac.NodeID, host relay.Host) (mac.Station, error) {
 	switch s.network.Roles[node] {
 	case relay.RoleSource:
+		if s.NewSource != nil {
+			return s.NewSource(host), nil
+		}
 		return relay.NewSender(s.network.Format, host), nil
 	case relay.RoleDestination:
-		return newChooser(s, host), nil
+		return newChooser(s, host)
 	default:
-		return newEntrant(s, slices.Index(s.relays, node), host), nil
+		return newEntrant(s, slices.Index(s.relays, node), host)
 	}
 }

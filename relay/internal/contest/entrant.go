@@ -18,12 +18,16 @@ type entrant struct {
 
 const unplaced = -1
 
-func newEntrant(s *scheme, index int, host relay.Host) *entrant {
+func newEntrant(s *scheme, index int, host relay.Host) (mac.Station, error) {
 	e := &entrant{scheme: s, index: index, places: relay.NewWindow(host.Window, func() (places [MaxSources]int) { return places })}
 	for range s.groups {
-		e.candidates = append(e.candidates, s.NewCandidate(host))
+		candidate, err := s.NewCandidate(host)
+		if err != nil {
+			return nil, err
+		}
+		e.candidates = append(e.candidates, candidate)
 	}
-	return e
+	return e, nil
 }
 
 func (e *entrant) Hear(turn mac.Turn, heard *mac.Reception) {
