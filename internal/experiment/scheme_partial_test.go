@@ -2,6 +2,7 @@ package experiment
 
 import (
 	"fmt"
+	"slices"
 	"testing"
 )
 
@@ -61,6 +62,33 @@ func TestPartialGivesEachSourceItsOwnBestRelay(t *testing.T) {
 	}
 }
 
-func TestPartialRunsWithTwoSourcesAndEightRelays(t *testing.T) {
-	expectEightRelaysToCarry(t, append(severalSources(2, 1), "link.scheme=partial", "link.partial.fraction=0.8", "air.snr_db=15")...)
+// expectChosenRelaysToCarry runs two sources and three relays, of which one is not heard. The first source has no direct link.
+func expectChosenRelaysToCarry(t *testing.T, link string, overrides ...string) {
+	t.Helper()
+	const packets = 30
+	s := newSimulation(t, link, slices.Concat(severalSources(2, 3), []string{
+		fmt.Sprint("traffic.packets=", packets), "link.code=nr:n=512,k=256", "air.fading=none",
+		"air.links.source.destination.blocked=true", "air.links.r2.destination.blocked=true",
+	}, overrides)...)
+	rounds := int64(0)
+	allocations := secondCallAllocations(func() {
+		for rounds += packets / 3; s.link.status().Rounds < rounds; {
+			if _, err := s.link.step(); err != nil {
+				t.Fatal(err)
+			}
+		}
+	})
+	flows, err := s.Run(t.Context())
+	if err != nil || allocations != 0 {
+		t.Fatalf("%v: %v allocations, and error %v", overrides, allocations, err)
+	}
+	for _, flow := range flows {
+		if flow.PacketsDelivered != packets || flow.Figures["rounds"] != packets || flow.Figures["rounds_lost"] != 0 {
+			t.Errorf("%v: %d of %d packets of %s arrived, with the figures %v", overrides, flow.PacketsDelivered, packets, flow.Source, flow.Figures)
+		}
+	}
+}
+
+func TestPartialCarriesSeveralSources(t *testing.T) {
+	expectChosenRelaysToCarry(t, LinkWaveform, "link.scheme=partial", "link.partial.fraction=0.9")
 }

@@ -31,6 +31,7 @@ var curveKinds = map[string]func(table) (curve, error){
 	"pairwise":    decodeAs[pairwiseCurve],
 	"reliability": decodeAs[reliabilityCurve],
 	"repeat":      decodeAs[repeatCurve],
+	"rounds":      decodeAs[roundsCurve],
 	"schedule":    decodeAs[scheduleCurve],
 	"testbed":     decodeAs[testbedCurve],
 	"union":       decodeAs[unionCurve],
