@@ -61,7 +61,7 @@ func (d *MinSum) DecodeCoded(posteriors, coded, priors, llrs []float32) (result 
 		result.Iterations++
 		result.Converged = d.options.looksAfter(result.Iterations) && graph.Unsatisfied(1) == 0
 	}
-	graph.AddExtrinsics(d.intake.llrs, 0)
+	graph.AddExtrinsics(d.intake.llrs, 0, result.Converged)
 	d.intake.give(d.code, posteriors, coded)
 	// Decode counts on zeros for the bits that are not sent.
 	fill(channel, 0, d.structure.info)

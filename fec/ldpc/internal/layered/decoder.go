@@ -113,10 +113,14 @@ func (d *Decoder) Belief(word, bit int) float32 {
 	return float32(d.belief(bit*d.words+word)) / d.stepsPerNat
 }
 
-// AddExtrinsics adds to the LLR of each bit of a word what the checks have said of it.
-func (d *Decoder) AddExtrinsics(llrs []float32, word int) {
+// AddExtrinsics adds to the LLR of each bit of a word what the checks have said of it. If they are
+// satisfied, they overturn even an LLR that was too large to quantise, as they do in Decide.
+func (d *Decoder) AddExtrinsics(llrs []float32, word int, satisfied bool) {
 	for bit, own := range d.Channel(word) {
-		llrs[bit] += d.Belief(word, bit) - float32(own)/d.stepsPerNat
+		belief := d.Belief(word, bit)
+		if llrs[bit] += belief - float32(own)/d.stepsPerNat; satisfied && llrs[bit]*belief <= 0 {
+			llrs[bit] = belief
+		}
 	}
 }
 
