@@ -17,7 +17,7 @@ var corrections = func() (table [8 * correctionSteps]float32) {
 
 const signBit = 1 << 31
 
-// boxPlus returns, to 0.005, the LLR of the XOR of two bits whose LLRs are within ±certain: ln[(1 + e^(a+b))/(e^a + e^b)].
+// boxPlus returns, to 0.008, the LLR of the XOR of two bits whose LLRs are within ±certain: ln[(1 + e^(a+b))/(e^a + e^b)].
 func boxPlus(a, b float32) float32 {
 	// Magnitudes compare as their bits do, and integers need no branches.
 	x, y := math.Float32bits(a), math.Float32bits(b)

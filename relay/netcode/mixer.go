@@ -58,15 +58,16 @@ func (x *mixer) newMixture() mixture {
 }
 
 // add mixes in a source's packet, unless that must pass its CRC and does not. It takes the LLRs of its code bits and its burst's SNR.
-func (x *mixer) add(m *mixture, source int, llrs []float32, snr float64) {
+// It reports whether it mixed in bits that may be wrong.
+func (x *mixer) add(m *mixture, source int, llrs []float32, snr float64) (doubtful bool) {
 	bits, beliefs := x.decide(llrs)
 	if bits == nil {
-		return
+		return false
 	}
 	subtle.XORBytes(m.bits, m.bits, bits)
 	m.combined |= 1 << source
 	if beliefs == nil {
-		return
+		return false
 	}
 	if !(snr >= m.weakestSNR) {
 		m.weakestSNR = snr
@@ -74,6 +75,7 @@ func (x *mixer) add(m *mixture, source int, llrs []float32, snr float64) {
 	if x.options.Estimate == FromPosteriors {
 		m.addErrors(expectedErrorRate(beliefs))
 	}
+	return true
 }
 
 // addErrors counts in the error rate of one more term. Two errors cancel.

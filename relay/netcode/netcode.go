@@ -11,7 +11,6 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/relaynode/relaynode/fec/conv"
 	"github.com/relaynode/relaynode/mac"
 	"github.com/relaynode/relaynode/relay"
 )
@@ -75,6 +74,7 @@ type scheme struct {
 	network relay.Network
 	flows   []relay.Flow
 	relay   mac.NodeID
+	formula *errorFormula // nil unless the report comes from it
 }
 
 // New returns the scheme for a network with one destination, up to MaxSources sources and at least one relay.
@@ -91,10 +91,16 @@ func New(network relay.Network, options Options) (relay.Scheme, error) {
 	case len(relays) > 1 || options.Several.selects():
 		return newSeveral(network, options)
 	}
-	if err := cmp.Or(options.checkDecoding(network.Format, len(flows)), options.checkReport(network.Format, len(flows))); err != nil {
+	if err := cmp.Or(options.checkDecoding(network.Format, len(flows)), options.checkReport(len(flows))); err != nil {
 		return nil, err
 	}
-	return &scheme{options, network, flows, relays[0]}, nil
+	s := &scheme{options: options, network: network, flows: flows, relay: relays[0]}
+	if options.reports() && options.Estimate == FromFormula {
+		if s.formula, err = newErrorFormula(network.Format, options.Forward == ForwardAlways); err != nil {
+			return nil, err
+		}
+	}
+	return s, nil
 }
 
 // checkDecoding reports whether a mixer and a jointDecoder can be made for so many sources.
@@ -114,12 +120,9 @@ func (o Options) checkDecoding(format relay.Format, sources int) error {
 	return nil
 }
 
-func (o Options) checkReport(format relay.Format, sources int) error {
+func (o Options) checkReport(sources int) error {
 	if most := noteBits - sources; o.ReportBits < 1 || o.ReportBits > most {
 		return fmt.Errorf("has room for a report of 1 to %d bits beside %d sources, not %d", most, sources, o.ReportBits)
-	}
-	if _, ok := format.Code().(*conv.Code); !ok && o.Estimate == FromFormula && o.Forward == ForwardAlways {
-		return fmt.Errorf("has a formula for the errors of a convolutional code, but not of %v; estimate them from the posteriors", format.Code())
 	}
 	return nil
 }

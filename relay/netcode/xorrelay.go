@@ -28,8 +28,12 @@ func (r *xorRelay) Hear(turn mac.Turn, heard *mac.Reception) {
 	if fresh || m.combined.has(turn.Slot) {
 		m.reset()
 	}
-	if symbols := r.network.Format.SymbolsOf(heard); symbols != nil {
-		r.mixer.add(m, turn.Slot, r.mapper.demap(symbols), heard.SNR)
+	symbols := r.network.Format.SymbolsOf(heard)
+	if symbols == nil {
+		return
+	}
+	if doubtful := r.mixer.add(m, turn.Slot, r.mapper.demap(symbols), heard.SNR); doubtful && r.formula != nil {
+		m.addErrors(r.formula.errorRate(symbols))
 	}
 }
 
