@@ -14,7 +14,7 @@ var convolutionalCodes = []codeFamily{
 }
 
 var convolutionalDecoders = []decoderFamily{
-	{syntax{"viterbi", "", "viterbi"}, newViterbi},
+	{syntax{"viterbi", "input", "viterbi"}, newViterbi},
 	{syntax{"bcjr", "metric", "bcjr:metric=maxlog"}, newBCJR},
 }
 
@@ -57,12 +57,38 @@ func newRCPC(s *settings) (fec.Code, error) {
 	return conv.NewRCPC(k, rate[0], rate[1])
 }
 
-func newViterbi(code fec.Code, _ *settings) (fec.Decoder, error) {
+func newViterbi(code fec.Code, s *settings) (fec.Decoder, error) {
+	hard := s.choice("input", "soft", "hard") == "hard"
 	convolutional, ok := code.(*conv.Code)
-	if !ok {
+	switch {
+	case s.err != nil:
+		return nil, s.err
+	case !ok:
 		return nil, unsuited("convolutional codes", code)
+	case hard:
+		return hardInput{conv.NewViterbi(convolutional), make([]float32, code.CodeBits())}, nil
 	}
 	return conv.NewViterbi(convolutional), nil
+}
+
+// hardInput shows a decoder only the sign of each LLR. An erasure stays one.
+type hardInput struct {
+	inner fec.Decoder
+	signs []float32
+}
+
+func (d hardInput) Decode(info []byte, llrs []float32) fec.Result {
+	for i, llr := range llrs[:len(d.signs)] {
+		switch {
+		case llr > 0:
+			d.signs[i] = 1
+		case llr < 0:
+			d.signs[i] = -1
+		default:
+			d.signs[i] = 0
+		}
+	}
+	return d.inner.Decode(info, d.signs)
 }
 
 func newBCJR(code fec.Code, s *settings) (fec.Decoder, error) {

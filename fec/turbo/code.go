@@ -17,6 +17,7 @@ type Code struct {
 	// systematic holds the information bits that are sent.
 	systematic []int
 	branches   []branch
+	seed       uint32 // of the interleavers
 	bytewise   *bytewiseEncoder
 }
 

@@ -75,6 +75,8 @@ const (
 // weak extrinsics of a code with many copies of a bit. The values are from simulation.
 func maxLogScale(copies int) float64 {
 	switch copies {
+	case 1:
+		return 1 // nothing is fed back
 	case 2:
 		return 0.75
 	case 3:
@@ -104,6 +106,10 @@ func newDecoder(code *Code, options DecoderOptions, level cpu.Level) (*Decoder, 
 	}
 	if options.Iterations <= 0 {
 		options.Iterations = DefaultIterations
+	}
+	if code.copies() == 1 {
+		// A lone trellis needs a second pass only to start each window from its neighbours.
+		options.Iterations = min(options.Iterations, 2)
 	}
 	d := &Decoder{options: options, code: code}
 	var err error

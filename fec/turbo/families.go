@@ -106,6 +106,7 @@ func newRandom(name string, k, firstRepeat, laterRepeat int, options Options) (*
 	if err != nil {
 		return nil, err
 	}
+	code.seed = options.Seed
 	if !code.invertible() {
 		return nil, errors.New("puncture drops a systematic bit that nothing stands in for: the first branch must not repeat, " +
 			"must send its parity at that step, and needs a forward generator as long as its feedback")
