@@ -21,6 +21,7 @@ func schemes() []scheme {
 		productScheme(),
 		multihopScheme(),
 		voteScheme(),
+		codedScheme(),
 		netcodeScheme(),
 		collabScheme(),
 	}
