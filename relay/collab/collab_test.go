@@ -186,7 +186,7 @@ func TestLossesNeverStallOrMislead(t *testing.T) {
 		"a third lost": {spoil: lose(func(at step, _, _ mac.NodeID) bool { return at.purpose != forPacket && draws.Float64() < 0.33 })},
 		"a dead relay": {lose(func(_ step, from, to mac.NodeID) bool { return from == deadRelay || to == deadRelay }), 6},
 		"a relay dies after its status": {
-			lose(func(at step, from, _ mac.NodeID) bool { return from == deadRelay && (at.purpose != forStatus || at.exchange > 0) }), 3,
+			lose(func(at step, from, _ mac.NodeID) bool { return from == deadRelay && at != step{forStatus, 0} }), 3,
 		},
 		"spoilt messages": {spoil: func(at step, _ mac.NodeID, heard *mac.Reception) *mac.Reception {
 			if at.purpose == forRequest || at.purpose == forReply {

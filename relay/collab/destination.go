@@ -80,7 +80,7 @@ func (d *destination) Transmit(turn mac.Turn) (burst *mac.Transmission) {
 		return nil
 	case at.purpose == forVerdict:
 		burst = d.verdict(h, record, at.exchange)
-	case !record.settled && !(at.purpose == forStatus && h.decoded):
+	case !record.settled && (at.purpose != forStatus || !h.decoded):
 		burst = d.member.Transmit(turn)
 	}
 	if burst != nil {
