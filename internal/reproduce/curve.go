@@ -25,6 +25,7 @@ type curve interface {
 var curveKinds = map[string]func(table) (curve, error){
 	"carried":     decodeAs[carriedCurve],
 	"code":        decodeAs[codeCurve],
+	"coded":       decodeAs[codedCurve],
 	"cooperation": decodeAs[cooperationCurve],
 	"operations":  decodeAs[operationsCurve],
 	"outage":      decodeAs[outageCurve],
