@@ -18,7 +18,7 @@ import (
 // BenchmarkSchemes gives, for each scheme's example, the sample rate that its busiest node could keep up with on one core.
 func BenchmarkSchemes(b *testing.B) {
 	examples, _ := filepath.Glob("../../examples/schemes/*.toml")
-	for _, path := range examples {
+	for _, path := range append(examples, "../../examples/netcode-relays.toml", "../../examples/partial-sources.toml") {
 		b.Run(strings.TrimSuffix(filepath.Base(path), ".toml"), func(b *testing.B) {
 			text, err := os.ReadFile(path)
 			if err != nil {

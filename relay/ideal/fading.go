@@ -71,7 +71,7 @@ func (l *Link) fadingBlock(slot int) int64 {
 	if l.config.Coherence == PerPacket {
 		return l.airRound - l.config.Schedule.Lag(slot)
 	}
-	return l.airRound*mac.MaxSlots + int64(slot)
+	return l.airRound*int64(max(mac.MaxSlots, len(l.config.Schedule.Plan().Slots))) + int64(slot)
 }
 
 // timeOf returns the time, in samples, at the middle of the OFDM symbol that begins with a slot's given cell.
