@@ -25,7 +25,8 @@ func TestCollabMRCMatchesOneReceiverWithTheSummedSNR(t *testing.T) {
 
 func TestCollabWithoutExchangeLosesAPacketOnlyIfAllDo(t *testing.T) {
 	flow := simulate(t, LinkIdeal, cluster(3, "none", "air.coherence=packet", "air.snr_db=0", "traffic.packets=3000")...)
-	expectWithin(t, "PER", math.Pow(flow.Figures["single_per"], 3), flow.PER, flow.PERLow, flow.PERHigh)
+	single := flow.Figures["single_per"]
+	expectWithin(t, "PER", single*single*single, flow.PER, flow.PERLow, flow.PERHigh)
 	if math.Abs(flow.Figures["no_exchange_per"]-flow.PER) > 0.002 {
 		t.Errorf("the PER is %v, and the figure for no exchange %v", flow.PER, flow.Figures["no_exchange_per"])
 	}
@@ -35,6 +36,16 @@ func TestCollabEstimatesItsBER(t *testing.T) {
 	flow := simulate(t, LinkIdeal, cluster(2, "none", "link.collab.goal=each", "air.fading=none", "air.snr_db=-1", "traffic.packets=500")...)
 	if ratio := flow.EstimatedBER / flow.BER; ratio < 0.6 || ratio > 1.2 {
 		t.Errorf("a BER of %v is estimated as %v", flow.BER, flow.EstimatedBER)
+	}
+}
+
+func TestCollabMakesNoEstimateFromUnsoundPosteriors(t *testing.T) {
+	for _, settings := range [][]string{
+		cluster(3, "lrb2"), cluster(3, "mrb1"), cluster(3, "all_app"), cluster(3, "mrc", "link.code=nr:n=400,k=200"), cluster(3, "none", "link.code=lte:k=200"),
+	} {
+		if flow := simulate(t, LinkIdeal, append(settings, "air.fading=none", "air.snr_db=-3", "traffic.packets=5")...); flow.EstimatedBER != 0 {
+			t.Errorf("%v: the BER is estimated as %v", settings, flow.EstimatedBER)
+		}
 	}
 }
 

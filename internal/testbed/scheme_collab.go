@@ -25,8 +25,16 @@ func collabScheme() scheme {
 func collabKeys(o *collabOptions, t *Testbed) []schemeKey {
 	o.testbed = t
 	methods := []option[collab.Method]{
-		{"ilrb", collab.ILRB}, {"coi_mrc", collab.BudgetedMRC}, {"imrc", collab.IncrementalMRC}, {"mrc", collab.MRC}, {"none", collab.NoExchange},
-		{"lrb1", collab.LRB1}, {"lrb2", collab.LRB2}, {"mrb1", collab.MRB1}, {"mrb2", collab.MRB2}, {"all_app", collab.AllAPP},
+		{"ilrb", collab.ILRB},
+		{"coi_mrc", collab.BudgetedMRC},
+		{"imrc", collab.IncrementalMRC},
+		{"mrc", collab.MRC},
+		{"none", collab.NoExchange},
+		{"lrb1", collab.LRB1},
+		{"lrb2", collab.LRB2},
+		{"mrb1", collab.MRB1},
+		{"mrb2", collab.MRB2},
+		{"all_app", collab.AllAPP},
 	}
 	return []schemeKey{
 		{

@@ -61,14 +61,20 @@ func (d *destination) Hear(turn mac.Turn, heard *mac.Reception) {
 	}
 }
 
+// estimatesBER reports whether posteriors are true LLRs. Those of peers echo the priors that
+// they gave each other, and those of an iterative decoder depend on when it stops.
+func (s *scheme) estimatesBER() bool {
+	return s.trellis != nil && (s.Method.hasLeader() || s.Method == NoExchange)
+}
+
 func (d *destination) deliver(h *holding) {
 	if !h.heard {
 		return
 	}
 	d.decoder.update(&h.belief)
-	d.packet = relay.Packet{
-		Sequence: h.round, Payload: h.info[:d.network.Format.PayloadBits()], Valid: h.decoded, LLRs: h.llrs,
-		EstimatedBER: theory.BERFromReliability(h.reliability()),
+	d.packet = relay.Packet{Sequence: h.round, Payload: h.info[:d.network.Format.PayloadBits()], Valid: h.decoded, LLRs: h.llrs}
+	if d.estimatesBER() {
+		d.packet.EstimatedBER = theory.BERFromReliability(h.reliability())
 	}
 	d.sink.Receive(&d.packet)
 }

@@ -94,7 +94,7 @@ func newMember(s *scheme, node mac.NodeID, host relay.Host) (*member, error) {
 	if err != nil {
 		return nil, err
 	}
-	if node == s.flow.Destination {
+	if node == s.flow.Destination && s.estimatesBER() {
 		// It estimates the BER from the posteriors of a good packet too.
 		decoder.quick = nil
 	}

@@ -12,8 +12,8 @@ type tally struct {
 	packets, delivered, decodedAlone, decodedWithoutExchange, forwarded int64
 	// attempts counts the packets that had an exchange, and repliers the members that replied in each.
 	attempts, exchanges, repliers int64
-	// overheadBits is the thesis's count: indices and LLRs. sentBits is all that the notes and messages held.
-	overheadBits, sentBits             int64
+	// overheadBits is the thesis's count: indices and LLRs. replyBits is the replies' part of it, and sentBits all that the notes and messages held.
+	overheadBits, replyBits, sentBits  int64
 	bursts                             int64
 	overheadSamples, forwardingSamples int64
 }
@@ -30,6 +30,7 @@ func (t *tally) add(round *minutes, delivered bool) {
 	t.exchanges += round.exchanges
 	t.repliers += int64(bits.OnesCount64(uint64(round.senders)))
 	t.overheadBits += round.overheadBits
+	t.replyBits += round.replyBits
 	t.sentBits += round.sentBits
 	t.bursts += round.bursts
 	t.overheadSamples += round.overheadSamples
@@ -47,6 +48,7 @@ func (s *scheme) charge(round *minutes, at step, sender mac.NodeID, label mac.La
 		return
 	case forReply:
 		round.senders |= mac.SetOf(sender)
+		round.replyBits += int64(s.overheadOf(forReply, int(label.Note)))
 		fallthrough
 	case forRequest:
 		round.exchanges = max(round.exchanges, int64(at.exchange+1))
@@ -90,6 +92,7 @@ func (d *destination) AppendFigures(figures []relay.Figure, _ int) []relay.Figur
 	add("forwarded", float64(t.forwarded))
 	add("overhead_bits", ratio(t.overheadBits, t.packets))
 	add("overhead_bits_per_sender", ratio(t.overheadBits, t.repliers))
+	add("reply_share", ratio(t.replyBits, t.overheadBits))
 	add("sent_bits", ratio(t.sentBits, t.packets))
 	add("overhead_bursts", ratio(t.bursts, t.packets))
 	add("throughput", ratio(t.delivered*int64(d.infoBits), t.packets*int64(d.nominalBits)+t.overheadBits))
