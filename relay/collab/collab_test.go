@@ -133,6 +133,7 @@ func TestOverheadIsTheThesisCount(t *testing.T) {
 		{Options{Method: LRB1}, 2, "overhead_bits_per_sender", 2025},
 		{Options{Method: LRB2}, 5, "overhead_bits_per_sender", 4050},
 		{Options{Method: LRB1}, 10, "overhead_bits_per_sender", 7425},
+		{Options{Method: LRB1}, 11, "reply_share", 50.0 / 60},
 		{Options{Method: MRB1}, 10, "overhead_bits_per_sender", 4050},
 		{Options{Method: MRB2, SoftBits: 1}, 2, "overhead_bits_per_sender", 2970},
 		{Options{Method: AllAPP}, 3, "overhead_bits_per_sender", 3 * 900 * 5},
