@@ -40,7 +40,7 @@ func New(network relay.Network, options Options) (relay.Scheme, error) {
 	return twohop.New(network, twohop.Parts{
 		RelaySymbols: format.Symbols(),
 		NewRelay: func(host relay.Host) mac.Station {
-			return forwarder{twohop.NewRegenerator(format, host, options.AlwaysForward)}
+			return twohop.NewRegenerator(format, host, options.AlwaysForward)
 		},
 		NewGatherer: func(source mac.NodeID) relay.Gatherer {
 			return combine.NewSum(options.Combining.rule(), format.Modulation(), format.Symbols(), options.Combining.branch(format, source))
