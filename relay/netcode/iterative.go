@@ -15,10 +15,9 @@ type exchange struct {
 }
 
 func newExchange(format relay.Format, sources, bits int, options Options, soft softDecoder) exchange {
-	x := exchange{options: options, soft: soft, sources: sources}
+	x := exchange{options: options, soft: soft, sources: sources, toXOR: newRows[float32](sources+1, bits), fromXOR: newRows[float32](sources+1, bits)}
 	for range sources + 1 {
 		x.words = append(x.words, newWord(format))
-		x.toXOR, x.fromXOR = append(x.toXOR, make([]float32, bits)), append(x.fromXOR, make([]float32, bits))
 	}
 	return x
 }

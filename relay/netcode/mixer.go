@@ -90,7 +90,8 @@ func (x *mixer) decide(llrs []float32) (bits []byte, beliefs []float32) {
 	}
 	w, always := &x.word, x.options.Forward == ForwardAlways
 	w.decode(x.soft, nil, x.llrs, always && x.order == nil)
-	switch checked := w.valid && (!always || !x.options.Unaided); {
+	checked := w.valid && (!always || !x.options.Unaided)
+	switch {
 	case checked && x.order != nil:
 		return w.info, nil
 	case checked:

@@ -49,6 +49,8 @@ func (signDecoder) Decode(info []byte, llrs []float32) fec.Result {
 // A panelBench has its sources first, then its relays, then the destination. All its links have the same mean.
 type panelBench struct {
 	t         *testing.T
+	scheme    relay.Scheme
+	decoder   fec.Decoder
 	schedule  *mac.Schedule
 	stations  []mac.Station
 	channel   sim.ChannelConfig
@@ -79,18 +81,22 @@ func newPanelBench(t *testing.T, sources, relays int, options netcode.Options, d
 	if err != nil {
 		t.Fatal(err)
 	}
-	b := &panelBench{t: t, delivered: make([]int, sources), payload: make([]byte, network.Format.PayloadBits())}
+	b := &panelBench{t: t, scheme: scheme, decoder: decoder, delivered: make([]int, sources), payload: make([]byte, network.Format.PayloadBits())}
 	if b.schedule, err = mac.NewSchedule(scheme.Plan(), mac.Timing{GuardSamples: 256, LeadSamples: 4096}); err != nil {
 		t.Fatal(err)
 	}
-	for node := range mac.NodeID(len(network.Roles)) {
-		station, err := scheme.NewStation(node, relay.Host{Decoder: decoder, Window: b.schedule.Window(), Source: panelSource{b, int(node)}, Sink: b})
-		if err != nil {
-			t.Fatal(err)
-		}
-		b.stations, b.channel.Nodes = append(b.stations, station), append(b.channel.Nodes, sim.Node{Name: fmt.Sprint(node)})
+	for node := range network.Roles {
+		b.stations, b.channel.Nodes = append(b.stations, b.newStation(node)), append(b.channel.Nodes, sim.Node{Name: fmt.Sprint(node)})
 	}
 	return b
+}
+
+func (b *panelBench) newStation(node int) mac.Station {
+	station, err := b.scheme.NewStation(mac.NodeID(node), relay.Host{Decoder: b.decoder, Window: b.schedule.Window(), Source: panelSource{b, node}, Sink: b})
+	if err != nil {
+		b.t.Fatal(err)
+	}
+	return station
 }
 
 type panelSource struct {

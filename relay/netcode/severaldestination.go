@@ -1,8 +1,6 @@
 package netcode
 
 import (
-	"math/bits"
-
 	"github.com/relaynode/relaynode/mac"
 	"github.com/relaynode/relaynode/relay"
 	"github.com/relaynode/relaynode/relay/internal/combine"
@@ -17,16 +15,13 @@ type panelDestination struct {
 	limiter *combine.Limiter
 	detect  detection
 	rounds  *relay.Window[panelRound]
-	packet  relay.Packet
 }
 
 // A panelRound has the sources' bursts in its evidence, and the relays' beside that.
 type panelRound struct {
-	evidence
+	round
 	combinations [][]float32 // LLRs, weighted by λ
 	masks        []uint16    // the sources in each; 0 if it was not heard
-	// passed has a bit for each slot. One may go by twice, if network time steps back.
-	passed uint
 }
 
 func (p *panel) newDestination(_ []mac.NodeID, host relay.Host) (mac.Station, error) {
@@ -34,13 +29,13 @@ func (p *panel) newDestination(_ []mac.NodeID, host relay.Host) (mac.Station, er
 	if err != nil {
 		return nil, err
 	}
-	newRound := func() panelRound {
+	newPanelRound := func() panelRound {
 		selected := p.options.Several.Selected
-		return panelRound{evidence: newEvidence(p.format, p.sources), combinations: newRows[float32](selected, p.relayBits()), masks: make([]uint16, selected)}
+		return panelRound{newRound(p.format, p.sources, selected), newRows[float32](selected, p.relayBits()), make([]uint16, selected)}
 	}
 	return &panelDestination{
 		panel: p, sink: host.Sink, mapper: newBitMapper(p.format), limiter: combine.NewLimiter(p.relayBits()),
-		detect: detect, rounds: relay.NewWindow(host.Window, newRound),
+		detect: detect, rounds: relay.NewWindow(host.Window, newPanelRound),
 	}, nil
 }
 
@@ -48,10 +43,7 @@ func (*panelDestination) Transmit(mac.Turn) *mac.Transmission { return nil }
 
 func (d *panelDestination) Hear(turn mac.Turn, heard *mac.Reception) {
 	r, fresh := d.rounds.Claim(turn.Round)
-	slots := d.sources + len(r.masks)
-	if fresh || turn.Slot == 0 || bits.OnesCount(r.passed) == slots {
-		r.passed = 0
-		r.reset()
+	if r.pass(turn, fresh) {
 		clear(r.masks)
 	}
 	if turn.Slot >= d.sources {
@@ -59,8 +51,9 @@ func (d *panelDestination) Hear(turn mac.Turn, heard *mac.Reception) {
 	} else if symbols := d.format.SymbolsOf(heard); symbols != nil {
 		r.addDirect(turn.Slot, d.mapper.demap(symbols))
 	}
-	if r.passed |= 1 << turn.Slot; bits.OnesCount(r.passed) == slots {
-		d.deliver(turn.Round, r)
+	if r.complete() {
+		words, informed := d.detect(r)
+		r.deliver(d.sink, turn.Round, words, informed)
 	}
 }
 
@@ -77,19 +70,5 @@ func (d *panelDestination) hearRelay(r *panelRound, combination int, heard *mac.
 		copyLimited(llrs, llrs)
 	} else {
 		copyLimited(llrs, d.mapper.demap(symbols))
-	}
-}
-
-func (d *panelDestination) deliver(round int64, r *panelRound) {
-	words, informed := d.detect(r)
-	for source := range words {
-		if !informed.has(source) {
-			continue
-		}
-		d.packet = relay.Packet{Flow: source, Sequence: round, Payload: words[source].payload(), Valid: words[source].valid}
-		if r.heard.has(source) {
-			d.packet.LLRs = r.direct[source]
-		}
-		d.sink.Receive(&d.packet)
 	}
 }

@@ -52,13 +52,6 @@ func (p *panel) newCandidate(host relay.Host) (contest.Candidate, error) {
 	return c, nil
 }
 
-func newRows[T any](count, length int) (rows [][]T) {
-	for range count {
-		rows = append(rows, make([]T, length))
-	}
-	return rows
-}
-
 func (c *candidate) Drop(round int64) {
 	h, _ := c.holdings.Claim(round)
 	h.Offer = contest.Offer{SNR: math.Inf(1)}

@@ -2,7 +2,6 @@ package netcode
 
 import (
 	"math"
-	"math/bits"
 
 	"github.com/relaynode/relaynode/mac"
 	"github.com/relaynode/relaynode/phy"
@@ -17,17 +16,10 @@ type xorDestination struct {
 	mapper  *bitMapper
 	limiter *combine.Limiter
 	decoder jointDecoder
-	rounds  *relay.Window[xorRound]
-	packet  relay.Packet
+	rounds  *relay.Window[round]
 
 	// These are by flow, over the relay's bursts that held it.
 	relayed, reportedErrors []float64
-}
-
-type xorRound struct {
-	evidence
-	// passed has a bit for each slot. One may go by twice, if network time steps back.
-	passed uint
 }
 
 func newXORDestination(s *scheme, host relay.Host) (mac.Station, error) {
@@ -38,7 +30,7 @@ func newXORDestination(s *scheme, host relay.Host) (mac.Station, error) {
 	}
 	return &xorDestination{
 		scheme: s, sink: host.Sink, mapper: newBitMapper(format), limiter: combine.NewLimiter(format.Symbols()), decoder: decoder,
-		rounds:  relay.NewWindow(host.Window, func() xorRound { return xorRound{evidence: newEvidence(format, sources)} }),
+		rounds:  relay.NewWindow(host.Window, func() round { return newRound(format, sources, 1) }),
 		relayed: make([]float64, sources), reportedErrors: make([]float64, sources),
 	}, nil
 }
@@ -46,21 +38,17 @@ func newXORDestination(s *scheme, host relay.Host) (mac.Station, error) {
 func (*xorDestination) Transmit(mac.Turn) *mac.Transmission { return nil }
 
 func (d *xorDestination) Hear(turn mac.Turn, heard *mac.Reception) {
-	slots := len(d.flows) + 1
-	round, fresh := d.rounds.Claim(turn.Round)
-	if fresh || bits.OnesCount(round.passed) == slots {
-		round.passed = 0
-		round.reset()
-	}
+	r, fresh := d.rounds.Claim(turn.Round)
+	r.pass(turn, fresh)
 	switch symbols := d.network.Format.SymbolsOf(heard); {
 	case symbols == nil:
 	case turn.Slot < len(d.flows):
-		round.addDirect(turn.Slot, d.mapper.demap(symbols))
+		r.addDirect(turn.Slot, d.mapper.demap(symbols))
 	default:
-		d.hearRelay(&round.evidence, symbols, heard.Note)
+		d.hearRelay(&r.evidence, symbols, heard.Note)
 	}
-	if round.passed |= 1 << turn.Slot; bits.OnesCount(round.passed) == slots && round.informed() != 0 {
-		deliverWords(d.sink, &d.packet, turn.Round, &round.evidence, d.decoder.decode(&round.evidence))
+	if r.complete() && r.informed() != 0 {
+		r.deliver(d.sink, turn.Round, d.decoder.decode(&r.evidence), r.informed())
 	}
 }
 

@@ -24,8 +24,8 @@ func newXORRelay(s *scheme, host relay.Host) (mac.Station, error) {
 
 func (r *xorRelay) Hear(turn mac.Turn, heard *mac.Reception) {
 	m, fresh := r.mixtures.Claim(turn.Round)
-	// A source comes twice only if the rounds have begun again.
-	if fresh || m.combined.has(turn.Slot) {
+	// The rounds may have begun again, and a source comes twice if network time steps back.
+	if fresh || turn.Slot == 0 || m.combined.has(turn.Slot) {
 		m.reset()
 	}
 	symbols := r.network.Format.SymbolsOf(heard)
