@@ -49,9 +49,31 @@ func (s listedScheme) roles(t *testing.T) map[string]string {
 	return roles
 }
 
+// flows returns every flow's record, of which there must be one.
+func (p *process) flows() (flows []record) {
+	p.t.Helper()
+	for line := range bytes.Lines(p.stdout.Bytes()) {
+		var r record
+		if err := json.Unmarshal(line, &r); err != nil {
+			p.t.Fatalf("%v in %s", err, line)
+		}
+		if r.Kind == "flow" {
+			flows = append(flows, r)
+		}
+	}
+	if len(flows) == 0 {
+		p.t.Fatalf("no flow record in %q", p.stdout.String())
+	}
+	return flows
+}
+
 func TestEverySchemeRunsAsSeparateProcesses(t *testing.T) {
 	t.Parallel()
-	for _, scheme := range listSchemes(t) {
+	withChosenRelays := []listedScheme{
+		{Name: "netcode-relays", Example: "../examples/netcode-relays.toml"},
+		{Name: "partial-sources", Example: "../examples/partial-sources.toml"},
+	}
+	for _, scheme := range append(listSchemes(t), withChosenRelays...) {
 		t.Run(scheme.Name, func(t *testing.T) {
 			t.Parallel()
 			socket, roles := soapytest.SocketPath(t), scheme.roles(t)
@@ -64,12 +86,21 @@ func TestEverySchemeRunsAsSeparateProcesses(t *testing.T) {
 			for name := range roles {
 				nodes[name] = start(t, soapytest.Env(t), append([]string{"run", "--node", name}, args...)...)
 			}
+			sources, flows := 0, []record{}
 			for name, node := range nodes {
-				if node.wait(0); roles[name] != "destination" {
-					continue
+				switch node.wait(0); roles[name] {
+				case "source":
+					sources++
+				case "destination":
+					flows = append(flows, node.flows()...)
 				}
-				if flow := node.record("flow"); !flow.Complete || flow.PacketsSent != 100 || flow.PacketsDelivered < 95 || flow.PacketsWrong > 0 {
-					t.Errorf("the flow is %+v", flow)
+			}
+			if len(flows) < sources {
+				t.Errorf("%d sources have %d flows", sources, len(flows))
+			}
+			for i, flow := range flows {
+				if !flow.Complete || flow.PacketsSent != 100 || flow.PacketsDelivered < 95 || flow.PacketsWrong > 0 {
+					t.Errorf("flow %d is %+v", i, flow)
 				}
 			}
 		})
@@ -85,14 +116,18 @@ func TestErrorsThatAreForwardedStillFailTheirCRC(t *testing.T) {
 			continue
 		}
 		settings := []string{key + "=always", "traffic.packets=100", "air.snr_db=20", "air.fading=none"}
-		for name, role := range scheme.roles(t) {
-			if role != "source" {
-				settings = append(settings, "air.links.s."+name+".snr_db=-3")
+		roles := scheme.roles(t)
+		for from := range roles {
+			for to := range roles {
+				if roles[from] == "source" && roles[to] != "source" {
+					settings = append(settings, "air.links."+from+"."+to+".snr_db=-3")
+				}
 			}
 		}
-		flow := start(t, nil, append([]string{"sim", scheme.Example, "--link", "ideal", "--json"}, sets(settings...)...)...).wait(0).record("flow")
-		if flow.PacketsWrong > 0 || flow.Losses["failed_crc"] < 50 {
-			t.Errorf("with %s the flow is %+v", strings.Join(settings, " "), flow)
+		for i, flow := range start(t, nil, append([]string{"sim", scheme.Example, "--link", "ideal", "--json"}, sets(settings...)...)...).wait(0).flows() {
+			if flow.PacketsWrong > 0 || flow.Losses["failed_crc"] < 50 {
+				t.Errorf("with %s flow %d is %+v", strings.Join(settings, " "), i, flow)
+			}
 		}
 	}
 }
