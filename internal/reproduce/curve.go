@@ -30,6 +30,7 @@ var curveKinds = map[string]func(table) (curve, error){
 	"operations":  decodeAs[operationsCurve],
 	"outage":      decodeAs[outageCurve],
 	"pairwise":    decodeAs[pairwiseCurve],
+	"pilots":      decodeAs[pilotsCurve],
 	"reliability": decodeAs[reliabilityCurve],
 	"repeat":      decodeAs[repeatCurve],
 	"rounds":      decodeAs[roundsCurve],
