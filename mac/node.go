@@ -33,6 +33,8 @@ type Config struct {
 	AwaitRestart bool
 	// OnMiss, unless nil, is told why the station is about to hear that nothing came.
 	OnMiss func(Turn, Miss)
+	// ExpectedSender, unless nil, says who will send in a slot that several may use.
+	ExpectedSender func(Turn) (sender NodeID, known bool)
 }
 
 // Radio is what a node knows of its radio beyond radio.Device. The zero value suits a perfect one.

@@ -52,7 +52,10 @@ type Slot struct {
 	Senders   NodeSet // who may send; if several do, they collide
 	Receivers NodeSet // who is told what was heard
 	Symbols   int     // the most QAM symbols that the burst may carry
-	Power     float64 // the burst's power, as a fraction of nominal
+	// Overrun is how many of those symbols the slot has no time for. A burst that
+	// uses them runs on through the next slots, which the scheme must leave silent.
+	Overrun int
+	Power   float64 // the burst's power, as a fraction of nominal
 	// Stage orders the slots by dependence. Before a node is asked to send in
 	// this slot, it has been told of every slot of a lower stage in the same round.
 	Stage int
@@ -112,6 +115,8 @@ func (p Plan) validate() error {
 		switch {
 		case slot.Senders == 0 || !(slot.Power > 0):
 			return fmt.Errorf("slot %d needs a sender and a power", i)
+		case slot.Overrun < 0 || slot.Overrun > max(0, slot.Symbols):
+			return fmt.Errorf("slot %d holds %d symbols, and cannot overrun by %d", i, slot.Symbols, slot.Overrun)
 		case slot.Symbols < 0 || slot.Symbols > phy.MaxPayloadSymbols:
 			return fmt.Errorf("slot %d holds %d symbols, and a burst carries at most %d", i, slot.Symbols, phy.MaxPayloadSymbols)
 		}

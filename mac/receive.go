@@ -57,8 +57,12 @@ func (n *Node) guideSearch() {
 		turn, ok := n.turnAt(n.nextToExpect)
 		slot := &n.schedule.plan.Slots[turn.Slot]
 		sender := slot.Senders.first()
+		known := slot.Senders == SetOf(sender)
+		if ok && !known && n.config.ExpectedSender != nil {
+			sender, known = n.config.ExpectedSender(turn)
+		}
 		wanted := slot.Receivers.Has(n.config.Self) || n.delay.wasSent(n.nextToExpect)
-		if ok && slot.Senders == SetOf(sender) && wanted && n.peers[sender].heard {
+		if ok && known && wanted && n.peers[sender].heard {
 			n.receiver.Expect(int64(math.Round(start)), n.peers[sender].carrierOffset)
 		}
 	}

@@ -43,7 +43,9 @@ type Schedule struct {
 	batch  int64
 	// starts holds where each slot begins in a frame, and pitches the distance between its bursts.
 	starts, pitches, lags []int64
-	frameSamples          int64
+	// overruns holds the most samples by which each slot's burst outlasts it.
+	overruns     []int64
+	frameSamples int64
 	// rollSamples is the length of a round of the roll call, which has no batches.
 	rollSamples int64
 	// slotsOf lists the slots in which each node sends.
@@ -54,6 +56,10 @@ type Schedule struct {
 func NewSchedule(plan Plan, timing Timing) (*Schedule, error) {
 	if err := errors.Join(plan.validate(), timing.validate()); err != nil {
 		return nil, err
+	}
+	overruns := slices.ContainsFunc(plan.Slots, func(slot Slot) bool { return slot.Overrun > 0 })
+	if overruns && (timing.TurnaroundSamples > 0 || timing.Batch > 1 || timing.DutyCycle > 0) {
+		return nil, errors.New("bursts that outlast their slots cannot keep a duty cycle, nor run on a radio that switches between receiving and sending")
 	}
 	plan.Slots = slices.Clone(plan.Slots)
 	s := &Schedule{plan: plan, timing: timing, batch: int64(max(1, timing.Batch)), lags: make([]int64, len(plan.Slots)), slotsOf: plan.slotsBySender()}
@@ -94,7 +100,8 @@ func (s *Schedule) layOut() {
 	// These are by sender.
 	var firstStart, restedAt, airtime [MaxNodes]int64
 	for index, slot := range s.plan.Slots {
-		length := int64(s.plan.BurstSamples(index, slot.Symbols))
+		length := int64(s.plan.BurstSamples(index, slot.Symbols-slot.Overrun))
+		s.overruns = append(s.overruns, int64(s.plan.BurstSamples(index, slot.Symbols))-length)
 		pitch := length + int64(t.GuardSamples)
 		if s.batch > 1 {
 			pitch += int64(t.RestSamples)
@@ -190,7 +197,7 @@ func (s *Schedule) startOf(p position) int64 {
 // endOf returns the network time by which a burst and its guard are over, however late it starts.
 func (s *Schedule) endOf(p position) int64 {
 	_, slot := s.split(p)
-	return s.startOf(p) + s.pitches[slot] + int64(s.timing.SlackSamples)
+	return s.startOf(p) + s.pitches[slot] + s.overruns[slot] + int64(s.timing.SlackSamples)
 }
 
 // closeOf returns the network time by which a burst has been delivered, if it ever is.

@@ -36,6 +36,8 @@ const (
 type Network struct {
 	Roles  []Role // by node
 	Format Format
+	// Flows are those that the user asked of an [OnDemand] scheme. If there are none, it goes by the roles.
+	Flows []Flow
 }
 
 // Nodes returns the nodes that have the given role.
@@ -74,10 +76,12 @@ type Host struct {
 	Decoder fec.Decoder // of the network's code; each node chooses its own
 	// NewDecoder returns the node's choice of decoder for another code.
 	NewDecoder func(fec.Code) (fec.Decoder, error)
-	Window     int    // the schedule's
-	Packets    int64  // in each flow
-	Source     Source // on a flow's source
-	Sink       Sink   // on a destination, for all its flows
+	Schedule   *mac.Schedule
+	Window     int     // the schedule's
+	Packets    int64   // in each flow
+	Source     Source  // on a flow's source
+	Queues     []Queue // by flow, for an [OnDemand] scheme; nil where the node is not the source
+	Sink       Sink    // on a destination, for all its flows
 }
 
 // A Source supplies a flow's packets.

@@ -91,6 +91,7 @@ func (e *Experiment) macConfig(m *member) mac.Config {
 	return mac.Config{
 		Self:                m.id,
 		OnMiss:              m.tap.Explain,
+		ExpectedSender:      m.expectedSender,
 		Schedule:            e.schedule,
 		Rounds:              e.maxRounds(),
 		Network:             max(0, e.testbed.MAC.Network-1),

@@ -17,6 +17,8 @@ type member struct {
 	// These are the station, or nil if it is no such thing.
 	stream   relay.StreamStation
 	reporter relay.Reporter
+	// expectedSender is nil unless the station is a relay.Predictor.
+	expectedSender func(mac.Turn) (mac.NodeID, bool)
 }
 
 func (e *Experiment) newMember(id mac.NodeID) (*member, error) {
@@ -27,12 +29,15 @@ func (e *Experiment) newMember(id mac.NodeID) (*member, error) {
 		return nil, tb.Errorf(testbed.NodeKey(e.name(id), "decoder"), "%v", err)
 	}
 	m := &member{id: id, meters: make(measure.Meters, len(flows))}
-	host := relay.Host{Decoder: decoder, NewDecoder: newDecoder, Window: e.schedule.Window(), Packets: tb.Traffic.Packets}
+	host := relay.Host{
+		Decoder: decoder, NewDecoder: newDecoder, Schedule: e.schedule, Window: e.schedule.Window(),
+		Packets: tb.Traffic.Packets, Queues: make([]relay.Queue, len(flows)),
+	}
 	for i, flow := range flows {
 		packets := measure.TestPackets{Seed: tb.Traffic.Seed, Source: flow.Source}
 		switch id {
 		case flow.Source:
-			host.Source = packets
+			host.Source, host.Queues[i] = packets, &measure.TestQueue{Source: packets, Packets: tb.Traffic.Packets}
 		case flow.Destination:
 			m.meters[i], host.Sink = measure.NewMeter(packets, e.format, len(tb.Nodes), e.schedule.Window()), m.meters
 		}
@@ -40,6 +45,9 @@ func (e *Experiment) newMember(id mac.NodeID) (*member, error) {
 	station, err := e.scheme.NewStation(id, host)
 	if err != nil {
 		return nil, tb.Errorf("link.scheme", "scheme %s, on node %s: %v", tb.Link.Scheme, e.name(id), err)
+	}
+	if predictor, ok := station.(relay.Predictor); ok {
+		m.expectedSender = predictor.ExpectedSender
 	}
 	m.reporter, _ = station.(relay.Reporter)
 	if m.stream, _ = station.(relay.StreamStation); m.stream != nil {

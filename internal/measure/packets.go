@@ -19,3 +19,26 @@ func (p TestPackets) Packet(sequence int64, payload []byte) {
 	random := rng.New(p.Seed, label, uint64(p.Source), uint64(sequence))
 	random.Bits(payload)
 }
+
+// A TestQueue is a relay.Queue that has all its packets ready from the start.
+type TestQueue struct {
+	Source  TestPackets
+	Packets int64
+	taken   int64
+}
+
+// Waiting returns the number of packets left.
+func (q *TestQueue) Waiting() int { return int(q.Packets - q.taken) }
+
+// Take fills payload with the next packet, if there is one.
+func (q *TestQueue) Take(payload []byte) bool {
+	if q.Ended() {
+		return false
+	}
+	q.Source.Packet(q.taken, payload)
+	q.taken++
+	return true
+}
+
+// Ended reports whether all have been taken.
+func (q *TestQueue) Ended() bool { return q.taken == q.Packets }
