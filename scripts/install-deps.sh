@@ -1,7 +1,7 @@
 #!/bin/sh
 # Installs whichever Debian packages the plug-in and the tests still lack.
 set -eu
-packages="g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy"
+packages="g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy iproute2 iputils-ping iperf3 tshark"
 
 if ! command -v dpkg-query >/dev/null; then
 	echo "This is not Debian; install your system's counterparts of: $packages" >&2
@@ -18,5 +18,6 @@ sudo=
 echo "Installing$missing" >&2
 $sudo apt-get update -qq
 # SoapySDR recommends every hardware module, and some of those search the network.
+# Unasked, iperf3 starts no service and tshark gains no privilege.
 # shellcheck disable=SC2086
 $sudo env DEBIAN_FRONTEND=noninteractive apt-get install -qq -y --no-install-recommends $missing
