@@ -72,7 +72,9 @@ func (*combiner) Transmit(mac.Turn) *mac.Transmission { return nil }
 
 func (c *combiner) Hear(turn mac.Turn, heard *mac.Reception) {
 	gathered, fresh := c.window.Claim(turn.Round)
-	if fresh || bits.OnesCount64(gathered.passed) == c.slots {
+	// If the rounds have begun again, what an unfinished one had gathered belongs to another packet.
+	begunAgain := turn.Slot <= bits.TrailingZeros64(gathered.passed)
+	if fresh || begunAgain || bits.OnesCount64(gathered.passed) == c.slots {
 		gathered.passed, gathered.heard = 0, false
 		gathered.Reset()
 	}
