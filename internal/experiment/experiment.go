@@ -36,7 +36,7 @@ func New(tb *testbed.Testbed) (*Experiment, error) {
 		}
 		return nil, tb.Errorf(key, "%v; use shorter packets, a higher code rate or a denser modulation", err)
 	}
-	network := relay.Network{Format: e.format}
+	network := relay.Network{Format: e.format, Flows: tb.Traffic.Flows}
 	for _, node := range tb.Nodes {
 		network.Roles = append(network.Roles, relay.Role(node.Role))
 	}

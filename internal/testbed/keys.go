@@ -21,8 +21,8 @@ func (t *Testbed) keys() table {
 		{"link", "", section(append(t.Link.keys(t.dir()), t.schemeTables()...))},
 		{"phy", "", section(phyKeys(&t.PHY))},
 		{"mac", "", section(t.MAC.keys(&t.Radio))},
-		{"traffic", "", section(t.Traffic.keys())},
 		{nodesKey, "", nodes(t)},
+		{"traffic", "", section(t.Traffic.keys(t))},
 		{"air", "", section(t.Air.keys(t))},
 	}
 }
@@ -80,11 +80,12 @@ func parseDutyCycle(text string) (float64, error) {
 	return duty, err
 }
 
-func (t *Traffic) keys() table {
+func (t *Traffic) keys(all *Testbed) table {
 	return table{
 		{"packets", "2000", whole(&t.Packets, units.Count, 1, 100_000_000)},
 		{"bytes", "", whole(&t.Bytes, units.Bytes, 1, 8192)},
 		{"seed", "1", seed(&t.Seed)},
+		{"flows", "", flowList(all)},
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/relaynode/relaynode/phy"
 	"github.com/relaynode/relaynode/phy/qam"
 	"github.com/relaynode/relaynode/radio/sim"
+	"github.com/relaynode/relaynode/relay"
 )
 
 // A Testbed is a testbed file with its overrides and defaults applied.
@@ -57,6 +58,7 @@ type Traffic struct {
 	Packets int64
 	Bytes   int // the size of a packet, or 0 for one codeword
 	Seed    uint64
+	Flows   []relay.Flow // empty if the roles decide
 }
 
 // The values of Node.Role.
