@@ -42,6 +42,9 @@ type Transmission struct {
 	Symbols []complex64 // with mean energy 1
 	// PowerFactor, if positive, scales the slot's power for this burst, header and all.
 	PowerFactor float64
+	// Control is the signalling that the symbols carry, if any, in whatever form the station will give to
+	// [Reception.Vouches]. With a key the header vouches for it. The Label needs no such help.
+	Control []byte
 }
 
 // PowerIn returns the burst's power in a slot, as a fraction of nominal.
@@ -68,6 +71,14 @@ type Reception struct {
 	SNR    float64 // mean Es/N0 of a symbol at one antenna, as a ratio
 	// Missed is the number of bursts that the sender has sent, in any slot, since the last that was heard.
 	Missed int
+
+	voucher *sealer // nil without a key
+}
+
+// Vouches reports whether control is the sender's [Transmission.Control]. Without a key it always is.
+// A refusal counts as a forgery, so a station asks only about bits that have passed their CRC.
+func (r *Reception) Vouches(control []byte) bool {
+	return r.voucher == nil || r.voucher.vouches(control)
 }
 
 // A Miss is why nothing was heard in a slot. The later ones say more.
