@@ -2,6 +2,7 @@ package relay
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/relaynode/relaynode/fec"
 	"github.com/relaynode/relaynode/mac"
@@ -38,6 +39,8 @@ type Network struct {
 	Format Format
 	// Flows are those that the user asked of an [OnDemand] scheme. If there are none, it goes by the roles.
 	Flows []Flow
+
+	backwards bool // see Reversed
 }
 
 // Nodes returns the nodes that have the given role.
@@ -46,6 +49,9 @@ func (n Network) Nodes(role Role) (nodes []mac.NodeID) {
 		if has == role {
 			nodes = append(nodes, mac.NodeID(node))
 		}
+	}
+	if n.backwards {
+		slices.Reverse(nodes)
 	}
 	return nodes
 }
