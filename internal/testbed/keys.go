@@ -23,6 +23,7 @@ func (t *Testbed) keys() table {
 		{"mac", "", section(t.MAC.keys(&t.Radio))},
 		{nodesKey, "", nodes(t)},
 		{"traffic", "", section(t.Traffic.keys(t))},
+		{"tun", "", tunSection(t)},
 		{"air", "", section(t.Air.keys(t))},
 	}
 }
@@ -93,6 +94,7 @@ func (n *Node) keys(t *Testbed, order *int) table {
 	return append(table{
 		{"role", "", choice(&n.Role, []option[string]{{Source, Source}, {Relay, Relay}, {Destination, Destination}})},
 		{"position", "", position(&n.Position).noting(&n.HasPosition)},
+		{addressesKey, "", addressList(&n.Addresses)},
 		{"device", "", verbatim(&n.Device)},
 		{"tx_gain_db", "", optional(&n.TxGainDB, units.Decibels, -100, 150)},
 		{"rx_gain_db", "", optional(&n.RxGainDB, units.Decibels, -50, 150)},

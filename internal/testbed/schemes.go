@@ -110,7 +110,7 @@ func (t *Testbed) NewScheme(network relay.Network) (relay.Scheme, error) {
 	if err != nil {
 		return nil, t.Errorf("link.scheme", "%v", err)
 	}
-	built, err := s.build(network, t.Link.options)
+	built, err := s.buildAsAsked(network, t.Link.options)
 	if err != nil {
 		return nil, t.Errorf("link.scheme", "scheme %s %v", s.name, err)
 	}

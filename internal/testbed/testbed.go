@@ -1,6 +1,7 @@
 package testbed
 
 import (
+	"net/netip"
 	"slices"
 	"time"
 
@@ -18,6 +19,7 @@ type Testbed struct {
 	PHY     phy.Waveform // whether its parts fit together is for the caller to check
 	MAC     MAC
 	Traffic Traffic
+	TUN     TUN
 	Nodes   []Node // in the file's order, unless their `order` keys say otherwise
 	Air     Air
 
@@ -74,7 +76,8 @@ type Node struct {
 	Role          string
 	Position      [2]float64 // in units of the distance at which Air.SNRDB holds
 	HasPosition   bool
-	Device        string // SoapySDR's arguments
+	Device        string         // SoapySDR's arguments
+	Addresses     []netip.Prefix // of its TUN interface
 	Setup         Setup
 	TxGainDB      *float64
 	RxGainDB      *float64

@@ -41,7 +41,9 @@ func New(forward, backward relay.Scheme) (relay.Scheme, error) {
 	return s, nil
 }
 
-func (s *scheme) Flows() []relay.Flow { return slices.Concat(s.ways[forth].Flows(), s.ways[back].Flows()) }
+func (s *scheme) Flows() []relay.Flow {
+	return slices.Concat(s.ways[forth].Flows(), s.ways[back].Flows())
+}
 
 // Plan keeps each slot's stage, so the pipelines of the two ways run side by side.
 func (s *scheme) Plan() mac.Plan {
