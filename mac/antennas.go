@@ -54,7 +54,7 @@ func (n *Node) read() (blocks [][]complex64, at radio.Time, err error) {
 
 // modulate builds a burst for each sending antenna.
 func (n *Node) modulate(header phy.Header, symbols []complex64, power float64) (err error) {
-	if header.SpaceTime = len(n.bursts) == 2; header.SpaceTime {
+	if header.SpaceTime {
 		return n.transmitter.SpaceTimeBurst(n.bursts, header, symbols, power)
 	}
 	n.bursts[0], err = n.transmitter.AppendBurst(n.bursts[0][:0], header, symbols, power)

@@ -1,6 +1,7 @@
 package mac
 
 import (
+	"errors"
 	"fmt"
 
 	"github.com/relaynode/relaynode/phy"
@@ -26,6 +27,8 @@ type Config struct {
 
 	Self  NodeID
 	Radio Radio
+	// Security is nil without a key. With one, the plan's Waveform must be Sealed.
+	Security *Security
 	// StartTimeoutSamples is how long the master waits for the expected nodes before
 	// it starts anyway, and how long another node waits to hear of the master.
 	StartTimeoutSamples int64
@@ -63,6 +66,9 @@ type Node struct {
 	onBurst     func(*phy.Burst)
 	reception   Reception
 	antennas
+	// These are nil without a key.
+	sealer *sealer
+	fresh  *freshness
 
 	// Local time counts from the first sample received.
 	started bool
@@ -116,6 +122,9 @@ func NewNode(config Config, device radio.Device, station Station) (*Node, error)
 	if config.Network < 0 || config.Network >= MaxNetworks {
 		return nil, fmt.Errorf("a network's number is from 0 to %d, not %d", MaxNetworks-1, config.Network)
 	}
+	if plan.Waveform.Sealed != (config.Security != nil) {
+		return nil, errors.New("a node needs Security if its Waveform is Sealed, and only then")
+	}
 	maxSymbols := 0
 	for _, slot := range plan.Slots {
 		maxSymbols = max(maxSymbols, slot.Symbols)
@@ -133,6 +142,9 @@ func NewNode(config Config, device radio.Device, station Station) (*Node, error)
 		measurement: measurement{present: SetOf(config.Self)},
 	}
 	n.onBurst = n.hear
+	if config.Security != nil {
+		n.sealer, n.fresh = newSealer(config.Security.MAC, &n.counts.BurstsForged), newFreshness(config)
+	}
 	var err error
 	if n.antennas, err = newAntennas(plan, config.Self, device, maxSymbols); err != nil {
 		return nil, err

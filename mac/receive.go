@@ -72,13 +72,16 @@ func (n *Node) hear(burst *phy.Burst) {
 	switch t, planned := n.schedule.parseTag(burst.Header.Tag); {
 	case t.network != n.config.Network:
 		n.counts.BurstsForeign++
+	case n.sealer != nil && !n.sealer.isAuthentic(burst.Header):
 	case t.settings != int(n.config.Settings) || !planned:
 		n.counts.BurstsMismatched++
+	case n.fresh != nil && !n.admit(t, epochOf(burst.Header)):
 	case t.sender == n.config.Self:
 		n.peers[t.sender].tune(burst.CarrierOffset)
 		n.delay.heard(n.schedule.positionOfTag(t), burst.Arrival)
 	case t.hops == probeHops:
 	case t.isBeacon():
+		n.recordHeard(t)
 		n.peers[t.sender].tune(burst.CarrierOffset)
 		n.hearBeacon(t, burst.Arrival)
 	default:
@@ -106,6 +109,7 @@ func (n *Node) hearScheduled(t tag, burst *phy.Burst) {
 		return
 	}
 	n.counts.BurstsHeard++
+	n.recordHeard(t)
 	if n.afterHeard > 0 {
 		n.longestSilence = max(n.longestSilence, p+1-n.afterHeard)
 	}
@@ -143,6 +147,7 @@ func (n *Node) hearScheduled(t tag, burst *phy.Burst) {
 		Second:  second.Symbols,
 		SNR:     snr,
 		Missed:  missed,
+		voucher: n.sealer,
 	}
 	n.closeSlot(&n.reception, 0)
 }

@@ -19,6 +19,7 @@ import (
 //
 // A beacon from a leader in mid-measurement means that the master was restarted.
 // The others then join its roll call, and the rounds begin again from zero.
+// With a key it is a new epoch that means so, and nothing else.
 const (
 	firstRound = -1 << (roundBits - 2)
 
@@ -95,15 +96,22 @@ func (n *Node) sendBeacon(p position, airRound int64) error {
 	}
 	page := int(modulo(airRound/nodes, (nodes+nodesPerPage-1)/nodesPerPage))
 	beacon := tag{slot: page, airRound: airRound, note: uint16(n.present >> (page * nodesPerPage))}
-	return n.send(p, beacon, phy.Header{}, nil, 1)
+	return n.send(p, beacon, &Transmission{}, 1)
+}
+
+// startAfresh forgets a master's earlier run.
+func (n *Node) startAfresh() {
+	if n.measuring() {
+		n.restarts++
+	}
+	n.synchronised, n.measurement = false, measurement{present: SetOf(n.config.Self)}
 }
 
 func (n *Node) hearBeacon(t tag, arrival float64) {
 	// The last beacons of a countdown may come a little late.
 	wellUnderWay := n.measuring() && arrival > n.clock.local(n.schedule.rollSamples)
-	if wellUnderWay && t.hops < n.hops {
-		n.restarts++
-		n.synchronised, n.measurement = false, measurement{present: SetOf(n.config.Self)}
+	if wellUnderWay && t.hops < n.hops && n.fresh == nil {
+		n.startAfresh()
 	}
 	n.present |= SetOf(t.sender) | NodeSet(t.note)<<(t.slot*nodesPerPage)
 	if !n.measuring() && n.wouldFollow(t) {

@@ -41,8 +41,7 @@ func (n *Node) sendIn(p position) error {
 	}
 	t := tag{slot: index, airRound: airRound, serial: n.serial, note: out.Note}
 	n.serial++
-	header := phy.Header{Modulation: out.Modulation, PayloadBits: out.PayloadBits, Coding: out.Coding}
-	return n.send(p, t, header, out.Symbols, out.PowerIn(*slot))
+	return n.send(p, t, out, out.PowerIn(*slot))
 }
 
 // echoPatience returns how long past its time the node still hopes to hear a burst of its own.
@@ -54,8 +53,8 @@ func (n *Node) echoPatience() int64 {
 	return n.schedule.RoundSamples()
 }
 
-// send completes the tag and the header, and queues the burst for position p.
-func (n *Node) send(p position, t tag, header phy.Header, symbols []complex64, power float64) error {
+// send completes the tag, and queues the burst for position p.
+func (n *Node) send(p position, t tag, out *Transmission, power float64) error {
 	t.network, t.settings, t.sender, t.hops = n.config.Network, int(n.config.Settings), n.config.Self, n.hops
 	const probeRounds = 2
 	round, start := n.schedule.RoundSamples(), int64(math.Round(n.clock.local(n.schedule.startOf(p))-n.delay.samples))
@@ -69,7 +68,7 @@ func (n *Node) send(p position, t tag, header phy.Header, symbols []complex64, p
 		if n.now < n.delay.probedAt+probeRounds*round {
 			return nil
 		}
-		t.hops, header, symbols, n.delay.probedAt = probeHops, phy.Header{}, nil, n.now
+		t.hops, out, n.delay.probedAt = probeHops, &Transmission{}, n.now
 		start = max(start, n.busyUntil) + n.delay.probeOffset(round)
 	case start < n.busyUntil, t.isBeacon() && start < n.now:
 		// The delay has grown since the last burst was queued, or the radio is still starting.
@@ -82,8 +81,13 @@ func (n *Node) send(p position, t tag, header phy.Header, symbols []complex64, p
 		n.counts.BurstsLate++
 		return nil
 	}
-	header.Tag = n.schedule.marshalTag(t)
-	if err := n.modulate(header, symbols, power); err != nil {
+	header := phy.Header{
+		Modulation: out.Modulation, PayloadBits: out.PayloadBits, Coding: out.Coding, Tag: n.schedule.marshalTag(t), SpaceTime: len(n.bursts) == 2,
+	}
+	if n.sealer != nil {
+		n.sealer.seal(&header, n.fresh.epoch, out.Control)
+	}
+	if err := n.modulate(header, out.Symbols, power); err != nil {
 		return err
 	}
 	n.busyUntil = start + int64(len(n.bursts[0]))

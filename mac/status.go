@@ -63,6 +63,8 @@ type Counts struct {
 	BurstsForeign    int64 // from a network with another number
 	BurstsMismatched int64 // from a node with this number but other settings
 	BurstsOutOfTurn  int64 // from this network, but at the wrong time
+	BurstsForged     int64 // with a header or control bits that were altered, or sealed with another key
+	BurstsReplayed   int64 // authentic, but heard before or from an earlier run of the master
 
 	ReceiveGaps        int64 // breaks in the received stream
 	Resynchronisations int64 // steps in network time during the measurement

@@ -26,9 +26,11 @@ const (
 	infoSizeBits    = 14
 	codewordsBits   = 6
 	tagBits         = 8 * len(Tag{})
+	sealBits        = 8 * len(Seal{}) // only in a Sealed Waveform
 	checkBits       = 16
 
-	headerBits = versionBits + modulationBits + payloadSizeBits + familyBits + infoSizeBits + codewordsBits + tagBits + checkBits
+	fieldsBits = versionBits + modulationBits + payloadSizeBits + familyBits + infoSizeBits + codewordsBits + tagBits
+	headerBits = fieldsBits + checkBits // without a seal
 )
 
 // A Header describes a burst's payload. It is coded strongly enough to be read
@@ -38,12 +40,26 @@ type Header struct {
 	PayloadBits int // code bits in the payload; 0 for a burst that is only a header
 	Coding      Coding
 	Tag         Tag
+	Seal        Seal // sent only in a Sealed Waveform
 	// SpaceTime says that the burst comes from two antennas.
 	SpaceTime bool
 }
 
 // A Tag is the part of a header that belongs to the layer above.
 type Tag [11]byte
+
+// A Seal is room for the layer above to authenticate a header.
+type Seal [15]byte
+
+// AppendFields appends the bytes that go on the air before the Seal.
+func (h Header) AppendFields(dst []byte) []byte {
+	var bits [fieldsBits]byte
+	h.marshalFields(bits[:])
+	for at := 0; at < fieldsBits; at += 8 {
+		dst = append(dst, bitfield.Octet(bits[at:]))
+	}
+	return dst
+}
 
 // PayloadSymbols returns the number of QAM symbols in the payload.
 func (h Header) PayloadSymbols() int { return h.Modulation.Symbols(h.PayloadBits) }
@@ -71,8 +87,16 @@ func (h Header) describes(payload []complex64) error {
 	return nil
 }
 
-// marshal writes the header's headerBits bits, CRC included.
+// marshal fills bits with the header and its CRC, and with the Seal if there is room.
 func (h Header) marshal(bits []byte) {
+	rest := h.marshalFields(bits)
+	for _, b := range h.Seal[:(len(bits)-headerBits)/8] {
+		rest.Put(int(b), 8)
+	}
+	crc.CRC16.Append(bits)
+}
+
+func (h Header) marshalFields(bits []byte) (rest bitfield.Cursor) {
 	fields := bitfield.Cursor(bits)
 	version := formatVersion
 	if h.SpaceTime {
@@ -87,7 +111,7 @@ func (h Header) marshal(bits []byte) {
 	for _, b := range h.Tag {
 		fields.Put(int(b), 8)
 	}
-	crc.CRC16.Append(bits)
+	return fields
 }
 
 var (
@@ -113,6 +137,9 @@ func parseHeader(bits []byte) (Header, error) {
 	for i := range h.Tag {
 		h.Tag[i] = byte(fields.Take(8))
 	}
+	for i := range (len(bits) - headerBits) / 8 {
+		h.Seal[i] = byte(fields.Take(8))
+	}
 	if h.Validate() != nil {
 		return Header{}, errHeaderDamaged
 	}
@@ -128,7 +155,7 @@ const (
 // A headerCodec turns a header into its QAM symbols and back. Its code fills the header's OFDM symbols.
 type headerCodec struct {
 	code     *ldpc.NR
-	bits     [headerBits]byte
+	bits     []byte
 	codeword []byte
 	symbols  []complex64
 	llrs     []float32
@@ -137,25 +164,25 @@ type headerCodec struct {
 func newHeaderCodec(g *grid) *headerCodec {
 	cells := g.headerSymbols * g.dataCarriers
 	n := cells * headerModulation.BitsPerSymbol()
-	code, err := ldpc.NewNR(n, headerBits, 0)
+	code, err := ldpc.NewNR(n, g.headerBits, 0)
 	if err != nil {
 		panic(err) // every valid Waveform has room for a header
 	}
-	return &headerCodec{code: code, codeword: make([]byte, n), symbols: make([]complex64, cells), llrs: make([]float32, n)}
+	return &headerCodec{code: code, bits: make([]byte, g.headerBits), codeword: make([]byte, n), symbols: make([]complex64, cells), llrs: make([]float32, n)}
 }
 
 // encode returns the header's symbols, which are valid until the next call.
 func (c *headerCodec) encode(h Header) []complex64 {
-	h.marshal(c.bits[:])
-	c.code.Encode(c.codeword, c.bits[:])
+	h.marshal(c.bits)
+	c.code.Encode(c.codeword, c.bits)
 	headerModulation.Map(c.symbols, c.codeword)
 	return c.symbols
 }
 
 func (c *headerCodec) decode(decoder fec.Decoder, received *SoftSymbols) (Header, error) {
 	received.LLRs(c.llrs, headerModulation)
-	if !decoder.Decode(c.bits[:], c.llrs).Converged {
+	if !decoder.Decode(c.bits, c.llrs).Converged {
 		return Header{}, errHeaderDamaged
 	}
-	return parseHeader(c.bits[:])
+	return parseHeader(c.bits)
 }

@@ -16,6 +16,8 @@ type Waveform struct {
 	PilotSpacing int
 	// Robust lengthens the preamble and the header, to be read about 4 dB lower.
 	Robust bool
+	// Sealed lengthens the header to carry a Seal, at the same code rate.
+	Sealed bool
 }
 
 // MaxPayloadSymbols is the most QAM symbols that one burst carries.
@@ -68,8 +70,8 @@ type shape struct {
 	carriers, pilotSpacing, pilotCarriers, dataCarriers int
 
 	// The preamble is one FFT period sent 2·repeats + 1 times.
-	repeats, preambleSamples int
-	headerSymbols            int
+	repeats, preambleSamples  int
+	headerBits, headerSymbols int
 }
 
 func (w Waveform) shape() shape {
@@ -85,8 +87,11 @@ func (w Waveform) shape() shape {
 	s.pilotCarriers = divideUp(s.carriers, s.pilotSpacing)
 	s.dataCarriers = s.carriers - s.pilotCarriers
 	s.preambleSamples = s.periods() * s.fftSize
+	if s.headerBits = headerBits; w.Sealed {
+		s.headerBits += sealBits
+	}
 	// It takes two known symbols to tell the channel from the noise.
-	s.headerSymbols = max(2, divideUp(headerCells, s.dataCarriers))
+	s.headerSymbols = max(2, divideUp(headerCells*s.headerBits/headerBits, s.dataCarriers))
 	return s
 }
 

@@ -30,6 +30,9 @@ type Settings struct {
 func (s Settings) Describe(text string, sampleRateHz, frequencyHz float64) sigmf.Description {
 	w := s.Waveform.WithDefaults()
 	fields := map[string]any{"fft_size": w.FFTSize, "prefix": w.PrefixSamples, "pilot_spacing": w.PilotSpacing, "robust": w.Robust}
+	if w.Sealed {
+		fields["sealed"] = true
+	}
 	if s.Code != nil {
 		fields["code"] = s.Code.String()
 	}
@@ -63,6 +66,7 @@ func ReadSettings(r *sigmf.Reader, knownCode fec.Code) (s Settings, flaw error) 
 	read("prefix", &s.Waveform.PrefixSamples)
 	read("pilot_spacing", &s.Waveform.PilotSpacing)
 	read("robust", &s.Waveform.Robust)
+	read("sealed", &s.Waveform.Sealed)
 	if err := s.Waveform.Validate(); err != nil {
 		note(err)
 		s.Waveform = phy.Waveform{}

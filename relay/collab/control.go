@@ -90,12 +90,12 @@ func (m *messenger) send(rest bitfield.Cursor, count int) *mac.Transmission {
 	m.modulation.Map(m.points, word)
 	m.burst = mac.Transmission{
 		Label:   mac.Label{Modulation: m.modulation, PayloadBits: len(word), Coding: m.codings[blocks], Note: uint16(count)},
-		Symbols: m.points[:m.modulation.Symbols(len(word))],
+		Symbols: m.points[:m.modulation.Symbols(len(word))], Control: message,
 	}
 	return &m.burst
 }
 
-// read returns a message, or nil unless it passes its CRC and has the length that its note implies.
+// read returns a message, or nil unless it passes its CRC, is vouched for and has the length that its note implies.
 func (m *messenger) read(heard *mac.Reception, length int) bitfield.Cursor {
 	blocks := blocksOf(length)
 	if blocks == 0 || blocks > m.mostBlocks || heard.Modulation != m.modulation || heard.PayloadBits != blocks*blockCodeBits {
@@ -103,7 +103,7 @@ func (m *messenger) read(heard *mac.Reception, length int) bitfield.Cursor {
 	}
 	message, llrs := m.bits[:blocks*blockBits], m.llrs[:heard.PayloadBits]
 	heard.Symbols.LLRs(llrs, m.modulation)
-	if codewords.Decode(m.code, m.decoder, message, llrs); !crc.CRC32.Check(message) {
+	if codewords.Decode(m.code, m.decoder, message, llrs); !crc.CRC32.Check(message) || !heard.Vouches(message) {
 		return nil
 	}
 	return message

@@ -65,7 +65,8 @@ func (in *inlet) describe(heard *mac.Reception, step rates.Step) (d descriptor, 
 	in.descriptorDecoder.Decode(in.info[:descriptorBits], llrs)
 	d, valid = unmarshalDescriptor(in.info[:descriptorBits])
 	_, count := d.extent(step, len(in.packet))
-	return d, valid && d.packets > 0 && d.offset < len(in.packet) && len(heard.Symbols.Points) == symbolsOf(step, count)
+	return d, valid && d.packets > 0 && d.offset < len(in.packet) && len(heard.Symbols.Points) == symbolsOf(step, count) &&
+		heard.Vouches(in.info[:descriptorBits])
 }
 
 // hear takes what came in a slot for data, and reports whether that shows the source to have begun again.

@@ -57,7 +57,7 @@ func (o *outlet) send(round int64) *mac.Transmission {
 	*begun = o.begun
 
 	o.burst.Label, o.burst.Symbols = mac.Label{Modulation: step.Modulation, Note: uint16(o.follower.Step())}, o.burst.Symbols[:0]
-	if d.packets == 0 {
+	if o.burst.Control = nil; d.packets == 0 {
 		return &o.burst
 	}
 	_, count := d.extent(step, o.packetBits)
@@ -67,8 +67,9 @@ func (o *outlet) send(round int64) *mac.Transmission {
 	codewords.Encode(step.Code, words, o.info)
 	step.Modulation.Map(o.burst.Symbols[descriptorSymbols:], words)
 
-	d.marshal(o.info[:descriptorBits])
-	descriptorCode.Encode(o.codeBits[:descriptorCode.CodeBits()], o.info[:descriptorBits])
+	o.burst.Control = o.info[:descriptorBits]
+	d.marshal(o.burst.Control)
+	descriptorCode.Encode(o.codeBits[:descriptorCode.CodeBits()], o.burst.Control)
 	descriptorModulation.Map(o.burst.Symbols[:descriptorSymbols], o.codeBits[:descriptorCode.CodeBits()])
 	return &o.burst
 }

@@ -158,5 +158,7 @@ func (d *destination) Transmit(turn mac.Turn) *mac.Transmission {
 		}
 		fields.Put(int(orderOf(step, power)), orderBits)
 	}
-	return d.controlCodec.Modulate(d.orders)
+	burst := d.controlCodec.Modulate(d.orders)
+	burst.Control = d.orders
+	return burst
 }

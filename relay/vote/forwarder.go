@@ -69,7 +69,7 @@ func (f *forwarder) takeOrder(frame *heldFrame, heard *mac.Reception) {
 	}
 	orders, valid := f.controlCodec.Decode(f.controlDecoder, llrs)
 	own := bitfield.Cursor(orders[f.index*orderBits:])
-	if o := order(own.Take(orderBits)); valid && o.step() < len(f.codecs) {
+	if o := order(own.Take(orderBits)); valid && heard.Vouches(orders[:len(f.relays)*orderBits]) && o.step() < len(f.codecs) {
 		frame.order = o
 	}
 }
