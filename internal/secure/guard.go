@@ -34,7 +34,7 @@ type Guard struct {
 
 type refusals struct{ forged, replayed atomic.Int64 }
 
-// NewGuard returns a node's Guard. The State remains the caller's to close.
+// NewGuard returns a node's Guard.
 func NewGuard(config Config) *Guard { return &Guard{config: config} }
 
 // ErrRelayKey says that an end of a flow holds only a relay's key.

@@ -2,15 +2,15 @@ package secure
 
 import (
 	"encoding/binary"
-	"errors"
 	"fmt"
+	"os"
 	"sync/atomic"
 )
 
 // A State holds a node's marks: numbers that only rise, each under a name. Setting one never blocks.
 type State struct {
 	entries *[maxMarks]entry
-	file    *stateFile // nil if the State is only in memory
+	file    *os.File // nil if the State is only in memory
 }
 
 const maxMarks = 255
@@ -41,12 +41,4 @@ func (s *State) sync() error {
 		return nil
 	}
 	return s.file.Sync()
-}
-
-// Close stores the marks for the last time. They must not be used afterwards.
-func (s *State) Close() error {
-	if s.file == nil {
-		return nil
-	}
-	return errors.Join(s.sync(), s.file.close())
 }
