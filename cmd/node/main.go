@@ -71,6 +71,7 @@ func newRootCommand() *cobra.Command {
 		newSweepCommand(),
 		newReportCommand(),
 		newRunCommand(),
+		newKeygenCommand(),
 		newAirCommand(),
 		newProbeCommand(),
 		newCalibrateCommand(),

@@ -23,6 +23,7 @@ type Experiment struct {
 	format   relay.Format
 	scheme   relay.Scheme
 	schedule *mac.Schedule
+	realKeys bool // false in a simulation
 }
 
 // New checks that the testbed's parts fit together. Its errors are the testbed's fault.
@@ -84,12 +85,16 @@ func (e *Experiment) settingsDigest() uint16 {
 	for _, node := range tb.Nodes {
 		fmt.Fprintln(digest, node.Name, node.Role)
 	}
+	if tb.PHY.Sealed {
+		fmt.Fprintln(digest, tb.Security.Mode())
+	}
 	return uint16(digest.Sum32() ^ digest.Sum32()>>16)
 }
 
 func (e *Experiment) macConfig(m *member) mac.Config {
 	return mac.Config{
 		Self:                m.id,
+		Security:            m.security,
 		OnMiss:              m.tap.Explain,
 		ExpectedSender:      m.expectedSender,
 		Schedule:            e.schedule,

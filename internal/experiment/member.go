@@ -11,6 +11,7 @@ import (
 
 // A member is one node's station, with its instruments.
 type member struct {
+	protection
 	id     mac.NodeID
 	tap    *measure.Tap
 	meters measure.Meters
@@ -29,6 +30,9 @@ func (e *Experiment) newMember(id mac.NodeID) (*member, error) {
 		return nil, tb.Errorf(testbed.NodeKey(e.name(id), "decoder"), "%v", err)
 	}
 	m := &member{id: id, meters: make(measure.Meters, len(flows))}
+	if m.protection, err = e.protect(id); err != nil {
+		return nil, err
+	}
 	host := relay.Host{
 		Decoder: decoder, NewDecoder: newDecoder, Schedule: e.schedule, Window: e.schedule.Window(),
 		Packets: tb.Traffic.Packets, Queues: make([]relay.Queue, len(flows)),

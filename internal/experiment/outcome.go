@@ -21,6 +21,8 @@ type Outcome struct {
 
 const (
 	sameSettings     = "give every node the same testbed file, --set and --seed, or give another network its own mac.network"
+	sameKey          = "give every node a key file from the same keygen"
+	staleEpoch       = "if nobody is replaying a recording, the source has lost its state and its clock is behind; set its clock, or make a new key"
 	cannotHearItself = "this radio has no timestamps, and never heard its own bursts to time them by; raise its gains, or bring its antennas closer"
 )
 
@@ -30,14 +32,21 @@ func (p *Process) explainSilence(status mac.Status, counts mac.Counts) error {
 		return errors.New(cannotHearItself)
 	case counts.Receiver.OtherVersion > 0:
 		return errors.New("heard only bursts of another format version; run the same relaynode release on every node")
+	case counts.BurstsReplayed > 0:
+		return errors.New("heard only bursts that are no newer than those of an earlier run; " + staleEpoch)
+	case counts.BurstsForged > 0:
+		return errors.New("heard only bursts that fail authentication; " + sameKey)
 	case counts.BurstsMismatched > 0:
 		return errors.New("heard only nodes with other settings; " + sameSettings)
 	case counts.BurstsForeign > 0:
 		return errors.New("heard only nodes of other networks; start this network's, or give them all the same mac.network")
 	}
-	e := p.experiment
-	return fmt.Errorf("heard no other node for %v; start node %s, check frequency, gains and antennas, or raise mac.start_timeout",
-		e.testbed.MAC.StartTimeout, e.name(e.schedule.Plan().Master()))
+	e, hint := p.experiment, ""
+	if counts.Receiver.BadHeaders > 0 {
+		hint = "; some headers were unreadable, as they are if [phy] differs or only one side has [security]"
+	}
+	return fmt.Errorf("heard no other node for %v; start node %s, check frequency, gains and antennas, or raise mac.start_timeout%s",
+		e.testbed.MAC.StartTimeout, e.name(e.schedule.Plan().Master()), hint)
 }
 
 func (p *Process) describeNode(complete bool) result.Node {
@@ -59,6 +68,7 @@ func (p *Process) report(node *mac.Node, faults radio.Faults) *Outcome {
 	n.Resyncs, n.ClockSkewPPM = counts.Resynchronisations, 1e6*status.Skew
 	n.BurstsMismatched, n.BurstsShed, n.Restarts = counts.BurstsMismatched, counts.BurstsShed, status.Restarts
 	n.Reopens, n.GainSteps, n.TxDelaySamples = faults.Reopens, counts.GainSteps, status.DelaySamples
+	n.Refusals = p.member.refusals(counts)
 	if p.watch != nil && p.watch.seconds.Quantile(1) > 0 {
 		n.AnswerS999 = new(p.watch.seconds.Quantile(0.999))
 	}
@@ -89,6 +99,7 @@ func (p *Process) warnings(status mac.Status, counts mac.Counts) (warnings []str
 	}
 	warnIf(status.DelayUnknown && counts.BurstsWithheld > counts.BurstsSent && status.Phase == mac.Measuring, cannotHearItself)
 	warnIf(counts.BurstsMismatched > 0 && status.Phase != mac.Searching, "%d bursts came from nodes with other settings; "+sameSettings, counts.BurstsMismatched)
+	warnIf(counts.BurstsForged > 0 && status.Phase != mac.Searching, "%d bursts failed authentication; unless they were altered, "+sameKey, counts.BurstsForged)
 	warnIf(counts.BurstsLate > counts.BurstsSent/100, "over 1%% of bursts came too late for their slots; raise radio.lead or lower radio.sample_rate")
 	warnIf(counts.BurstsShed > counts.BurstsHeard/100, "over 1%% of bursts were shed, since this host fell behind; lower radio.sample_rate or use a quicker decoder")
 	return warnings

@@ -36,6 +36,7 @@ func (e *Experiment) NewProcess(name string) (*Process, error) {
 	if e, err = e.OnRadios(); err != nil {
 		return nil, err
 	}
+	e.realKeys = true
 	p := &Process{experiment: e, id: mac.NodeID(index)}
 	if p.device, err = e.deviceConfig(p.id); err != nil {
 		return nil, err
@@ -52,6 +53,11 @@ func (p *Process) Progress() progress.Status { return p.experiment.describeProgr
 // Run runs the node until the packets are through, ctx ends or something fails. It calls warn with
 // what the user should know at the start. Unless the radio could not be opened, there is an Outcome in each case.
 func (p *Process) Run(ctx context.Context, warn func(string)) (outcome *Outcome, err error) {
+	release, err := p.holdState(warn)
+	if err != nil {
+		return nil, err
+	}
+	defer release(&err)
 	opened, err := soapy.Open(p.device)
 	if err != nil {
 		return nil, err

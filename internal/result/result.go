@@ -112,6 +112,7 @@ type Node struct {
 	Restarts         int64 `json:"master_restarts"`
 	Reopens          int64 `json:"reopens"`
 	GainSteps        int64 `json:"gain_steps"`
+	*Refusals              // nil without a key
 
 	TxDelaySamples float64 `json:"tx_delay_samples"`
 	// AnswerS999 is nil unless the node answered bursts in real time.

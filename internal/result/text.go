@@ -105,6 +105,7 @@ func (n Node) WriteText(w io.Writer) error {
 		row("bursts heard\t%d\t%d of them shed", n.BurstsHeard, n.BurstsShed)
 		row("bursts ignored\t%d\t%d of other networks, %d with other settings, %d out of turn, %d unreadable",
 			n.BurstsForeign+n.BurstsMismatched+n.BurstsOutOfTurn+n.BadHeaders, n.BurstsForeign, n.BurstsMismatched, n.BurstsOutOfTurn, n.BadHeaders)
+		n.writeRows(row)
 		row("gaps in reception\t%d\t%d from reopening the radio", n.RxGaps, n.Reopens)
 		if n.AnswerS999 != nil {
 			row("time to answer\t%.2f ms\tor less, for 99.9%% of bursts", 1e3**n.AnswerS999)

@@ -24,6 +24,7 @@ func (t *Testbed) keys() table {
 		{nodesKey, "", nodes(t)},
 		{"traffic", "", section(t.Traffic.keys(t))},
 		{"tun", "", tunSection(t)},
+		{"security", "", securityTable(t)},
 		{"air", "", section(t.Air.keys(t))},
 	}
 }

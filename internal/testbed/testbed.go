@@ -23,6 +23,8 @@ type Testbed struct {
 	Nodes   []Node // in the file's order, unless their `order` keys say otherwise
 	Air     Air
 
+	Security Security
+
 	source *entry // what the user wrote, and where
 }
 
