@@ -26,3 +26,10 @@ type Queue interface {
 type Predictor interface {
 	ExpectedSender(turn mac.Turn) (sender mac.NodeID, known bool)
 }
+
+// A DemandStation is a station of an [OnDemand] scheme. Its Progress is finished once every flow is.
+type DemandStation interface {
+	StreamStation
+	// FlowProgress is for a flow that ends at the node: the packets delivered, and the rounds that they took.
+	FlowProgress(flow int) Progress
+}

@@ -2,8 +2,8 @@ package relay
 
 import "github.com/relaynode/relaynode/mac"
 
-// A Stream is a Scheme whose one flow moves at a pace of its own, not a packet a round.
-// Its source sends [Host.Packets] packets, and its stations are StreamStations.
+// A Stream is a Scheme whose flows move at a pace of their own, not a packet a round.
+// Each source sends [Host.Packets] packets, and its stations are StreamStations.
 type Stream interface {
 	Scheme
 	// MaxRounds returns the rounds that so many packets may need, under a schedule with the

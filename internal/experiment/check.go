@@ -33,7 +33,7 @@ func (e *Experiment) Check() (_ result.Schedule, err error) {
 		s.Nodes[id].Profile, s.Nodes[id].Class = profile.String(), profile.Class.String()
 	}
 	for i, slot := range plan.Slots {
-		burstS := seconds(int64(plan.BurstSamples(i, slot.Symbols)))
+		burstS := seconds(int64(plan.BurstSamples(i, slot.Symbols-slot.Overrun)))
 		s.Slots = append(s.Slots, result.ScheduleSlot{
 			Senders: e.nameList(slot.Senders), Receivers: e.nameList(slot.Receivers),
 			StartS: seconds(e.schedule.Start(0, i)), BurstS: burstS, Lag: e.schedule.Lag(i),

@@ -102,6 +102,6 @@ func (e *Experiment) macConfig(m *member) mac.Config {
 		Network:             max(0, e.testbed.MAC.Network-1),
 		Settings:            e.settingsDigest(),
 		Expected:            e.schedule.Plan().Members(),
-		StartTimeoutSamples: e.samples(e.testbed.MAC.StartTimeout.Seconds()),
+		StartTimeoutSamples: e.startTimeoutSamples(m.id),
 	}
 }

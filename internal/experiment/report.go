@@ -34,7 +34,7 @@ func (e *Experiment) describeFlow(destination *member, index int, packets int64,
 		Settings:    e.testbed.Settings(),
 	}
 	meter.AccountUpTo(packets)
-	meter.Fill(&flow, e.packetIntervalSeconds(destination, meter.Sent()))
+	meter.Fill(&flow, e.packetIntervalSeconds(destination, index, meter.Sent()))
 	flow.EnergyEfficiency /= e.schedule.Plan().Slots[0].Power
 	return flow
 }

@@ -9,6 +9,19 @@ import (
 
 // Most schemes carry a packet a round. This file holds what differs for a relay.Stream.
 
+func (e *Experiment) onDemand() bool {
+	_, ok := e.scheme.(relay.OnDemand)
+	return ok
+}
+
+// startTimeoutSamples is brief for the master of an on-demand scheme, whose nodes may join at any time.
+func (e *Experiment) startTimeoutSamples(id mac.NodeID) int64 {
+	if e.onDemand() && id == e.schedule.Plan().Master() {
+		return 0 // the MAC still allows for a roll call
+	}
+	return e.samples(e.testbed.MAC.StartTimeout.Seconds())
+}
+
 // maxRounds returns the length of the measurement, which a stream may cut short.
 func (e *Experiment) maxRounds() int64 {
 	if stream, ok := e.scheme.(relay.Stream); ok {
@@ -33,7 +46,11 @@ func (e *Experiment) burstSymbols() int {
 }
 
 // shareEnergy gives a round the energy of one usual burst for each flow.
+// Under an on-demand scheme one node sends at a time, so the network already spends no more than a direct link.
 func (e *Experiment) shareEnergy(plan mac.Plan) {
+	if e.onDemand() {
+		return
+	}
 	relay.ShareEnergy(plan, len(e.scheme.Flows()), e.format)
 	if _, ok := e.scheme.(relay.Stream); ok {
 		for i := range plan.Slots {
@@ -73,11 +90,14 @@ func (e *Experiment) packetsSent(destination *member, status mac.Status, complet
 }
 
 // packetIntervalSeconds returns the mean time from one packet to the next, of those accounted for.
-func (e *Experiment) packetIntervalSeconds(destination *member, sent int64) float64 {
+func (e *Experiment) packetIntervalSeconds(destination *member, flow int, sent int64) float64 {
 	seconds := float64(e.schedule.RoundSamples()) / e.testbed.Radio.SampleRateHz
 	if destination.stream != nil && sent > 0 {
 		// A destination that never found the network has watched none of the rounds.
 		rounds := destination.stream.Progress().Rounds
+		if station, ok := destination.stream.(relay.DemandStation); ok {
+			rounds = station.FlowProgress(flow).Rounds
+		}
 		if rounds == 0 {
 			rounds = e.maxRounds()
 		}
@@ -88,6 +108,10 @@ func (e *Experiment) packetIntervalSeconds(destination *member, sent int64) floa
 
 // usageOfFullSlots bounds what a stream has cost, since its destination hears only the last hop.
 func (e *Experiment) usageOfFullSlots(destination *member) (usage measure.Usage) {
+	if e.onDemand() {
+		samples := destination.stream.Progress().Rounds * e.schedule.RoundSamples()
+		return measure.Usage{Samples: samples, Energy: float64(samples)}
+	}
 	for i, slot := range e.schedule.Plan().Slots {
 		usage.Add(measure.UsageOf(e.schedule.Plan(), i, slot.Symbols, destination.stream.Progress().Rounds))
 	}

@@ -24,6 +24,7 @@ func schemes() []scheme {
 		codedScheme(),
 		netcodeScheme(),
 		collabScheme(),
+		autoScheme(),
 	}
 }
 

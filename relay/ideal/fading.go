@@ -66,17 +66,17 @@ func (l *Link) fade(gains []float32, from, to, slot int, power float32) {
 
 func (l *Link) fadingBlock(slot int) int64 {
 	if rounds := int64(l.config.Coherence); rounds > 0 {
-		return l.airRound / rounds
+		return l.sentRound / rounds
 	}
 	if l.config.Coherence == PerPacket {
-		return l.airRound - l.config.Schedule.Lag(slot)
+		return l.sentRound - l.config.Schedule.Lag(slot)
 	}
-	return l.airRound*int64(max(mac.MaxSlots, len(l.config.Schedule.Plan().Slots))) + int64(slot)
+	return l.sentRound*int64(max(mac.MaxSlots, len(l.config.Schedule.Plan().Slots))) + int64(slot)
 }
 
 // timeOf returns the time, in samples, at the middle of the OFDM symbol that begins with a slot's given cell.
 func (l *Link) timeOf(slot, cell int) float64 {
 	waveform := l.config.Schedule.Plan().Waveform
-	start := l.config.Schedule.Start(l.airRound, slot)
+	start := l.config.Schedule.Start(l.sentRound, slot)
 	return float64(start) + float64(waveform.BurstSamples(cell)+waveform.BurstSamples(cell+1))/2
 }

@@ -12,6 +12,7 @@ package ideal
 import (
 	"fmt"
 	"math"
+	"math/bits"
 
 	"github.com/relaynode/relaynode/internal/dsp"
 	"github.com/relaynode/relaynode/internal/rng"
@@ -57,7 +58,13 @@ type Link struct {
 	frequencies []float64   // of the data cells of an OFDM symbol
 	response    []complex64 // at those frequencies
 
-	sent       mac.Transmission // a copy, since telling a station of it may overwrite the original
+	// A slot goes by at once, unless the plan needs flights.
+	atOnce  flight
+	flights flights
+	// sent is the burst being carried, and sentRound its round of the air.
+	sent      *mac.Transmission
+	sentRound int64
+
 	reception  mac.Reception
 	second     *phy.SoftSymbols // for a receiver's other antenna
 	otherGains []float32        // from a sender's other antenna
@@ -77,7 +84,8 @@ func NewLink(config Config, stations []mac.Station) *Link {
 		config:      config,
 		stations:    stations,
 		noise:       rng.New(config.Seed, noiseLabel),
-		sent:        mac.Transmission{Symbols: make([]complex64, 0, maxSymbols)},
+		atOnce:      flight{burst: mac.Transmission{Symbols: make([]complex64, 0, maxSymbols)}},
+		flights:     newFlights(config.Schedule),
 		reception:   mac.Reception{Symbols: phy.NewSoftSymbols(maxSymbols)},
 		second:      phy.NewSoftSymbols(maxSymbols),
 		otherGains:  make([]float32, max(1, maxSymbols)),
@@ -98,32 +106,52 @@ func (l *Link) Step() error {
 			return err
 		}
 	}
-	l.airRound++
+	if l.airRound++; l.Rounds() == l.config.Rounds {
+		l.land(math.MaxInt64)
+	}
 	return nil
 }
 
-func (l *Link) runSlot(turn mac.Turn, slot mac.Slot) error {
-	var sender mac.NodeID
-	senders := 0
+func (l *Link) runSlot(turn mac.Turn, slot mac.Slot) (err error) {
+	if l.flights.ring != nil {
+		return l.launch(turn, slot)
+	}
+	f := &l.atOnce
+	f.turn, f.airRound = turn, l.airRound
+	if f.senders, err = l.ask(&f.burst, turn, slot); err == nil {
+		l.tell(f)
+	}
+	return err
+}
+
+// ask returns who sends in a turn, and copies a burst, since telling a station of it may overwrite the original.
+func (l *Link) ask(burst *mac.Transmission, turn mac.Turn, slot mac.Slot) (senders mac.NodeSet, err error) {
 	for node := range slot.Senders.All() {
 		out := l.stations[node].Transmit(turn)
 		if out == nil {
 			continue
 		}
 		if len(out.Symbols) > slot.Symbols {
-			return fmt.Errorf("the scheme offered %d symbols for slot %d, which holds %d", len(out.Symbols), turn.Slot, slot.Symbols)
+			return 0, fmt.Errorf("the scheme offered %d symbols for slot %d, which holds %d", len(out.Symbols), turn.Slot, slot.Symbols)
 		}
-		sender, senders, l.sent.PowerFactor = node, senders+1, out.PowerFactor
-		l.sent.Label, l.sent.Symbols = out.Label, append(l.sent.Symbols[:0], out.Symbols...)
+		senders |= mac.SetOf(node)
+		burst.Label, burst.PowerFactor, burst.Symbols = out.Label, out.PowerFactor, append(burst.Symbols[:0], out.Symbols...)
 	}
+	return senders, nil
+}
+
+// tell gives each of a slot's receivers what it hears there.
+func (l *Link) tell(f *flight) {
+	slot, sender := l.config.Schedule.Plan().Slots[f.turn.Slot], mac.NodeID(bits.TrailingZeros64(uint64(f.senders)))
+	l.sent, l.sentRound = &f.burst, f.airRound
 	for node := range slot.Receivers.All() {
 		var heard *mac.Reception
-		if senders == 1 && node != sender && l.config.Channel.MeanGain(int(sender), int(node)) > 0 {
-			heard = l.carry(sender, node, turn.Slot, l.sent.PowerIn(slot))
+		alone := bits.OnesCount64(uint64(f.senders)) == 1 && !l.drowned(node, f.rivals)
+		if alone && node != sender && l.config.Channel.MeanGain(int(sender), int(node)) > 0 {
+			heard = l.carry(sender, node, f.turn.Slot, f.burst.PowerIn(slot))
 		}
-		l.stations[node].Hear(turn, heard)
+		l.stations[node].Hear(f.turn, heard)
 	}
-	return nil
 }
 
 func (l *Link) carry(from, to mac.NodeID, slot int, power float64) *mac.Reception {

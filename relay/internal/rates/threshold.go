@@ -26,7 +26,7 @@ func limitDB(modulation qam.Modulation, n, k int) float64 {
 	low, high, length := -20.0, 40.0, float64(n)
 	for high-low > 0.02 {
 		middle := (low + high) / 2
-		capacity, dispersion := bitInformation(modulation, math.Pow(10, middle/10))
+		capacity, dispersion := BitInformation(modulation, math.Pow(10, middle/10))
 		if length*capacity-math.Sqrt(length*dispersion)*inverseQ+math.Log2(length)/2 < float64(k) {
 			low = middle
 		} else {
@@ -36,9 +36,9 @@ func limitDB(modulation qam.Modulation, n, k int) float64 {
 	return high
 }
 
-// bitInformation returns the mean C and the variance V of the information that
+// BitInformation returns the mean C and the variance V of the information that
 // one code bit carries, when each is demapped on its own from a Gray-coded axis.
-func bitInformation(modulation qam.Modulation, snr float64) (mean, variance float64) {
+func BitInformation(modulation qam.Modulation, snr float64) (mean, variance float64) {
 	const stride, reach = 0.5, 4.5 // of the integral over the noise, in standard deviations
 	bits := max(1, modulation.BitsPerSymbol()/2)
 	if modulation == qam.BPSK {

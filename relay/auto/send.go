@@ -1,0 +1,191 @@
+package auto
+
+import (
+	"math"
+
+	"github.com/relaynode/relaynode/fec/crc"
+	"github.com/relaynode/relaynode/mac"
+	"github.com/relaynode/relaynode/phy/qam"
+)
+
+// A draft is a burst that is being filled.
+type draft struct {
+	descriptorCoder
+	room    int // in symbols, for the descriptor and the pieces
+	spread  int // the one that the descriptor should have
+	symbols int // of the pieces so far
+	// margin scales the pieces.
+	margin float64
+	// cursors holds, by flow, the next block to consider.
+	cursors [maxFlows]int64
+}
+
+// Transmit sends in a node's first run of each frame, which keeps its links measured, and in later ones only if it has cause.
+func (s *station) Transmit(turn mac.Turn) *mac.Transmission {
+	if s.noticeRestart(turn); turn.Round != s.frame {
+		s.beginFrame(turn.Round)
+	}
+	owner, last := s.runAt(turn)
+	if owner != s.self {
+		return nil
+	}
+	d := draft{room: s.grid.room(turn.Slot, last), spread: s.spread(), margin: 1}
+	s.describe(&d)
+	s.fill(&d)
+	if len(s.descriptor.pieces) == 0 && s.spoke && !s.hasNews {
+		return nil
+	}
+	s.spoke, s.hasNews, s.bursts = true, false, s.bursts+1
+	s.load.sent += float64(d.symbols)
+	return s.modulate(&d, turn)
+}
+
+// spread suits the weakest neighbour. While any end is out of touch, it is the strongest there is.
+func (s *station) spread() int {
+	weakest := bestLevel
+	for node := range (s.scheme.everyone() &^ mac.SetOf(s.self)).All() {
+		if s.neighbours[node].present() {
+			weakest = min(weakest, s.neighbours.trusted(s.self, node))
+		} else if s.scheme.ends.Has(node) && s.claims[node].age == goneFrames {
+			weakest = 0
+		}
+	}
+	// A node that nobody has answered, or that is heard and not understood, may be at the edge of its range.
+	if weakest == bestLevel || s.bursts == 0 {
+		weakest = 0
+	}
+	return spreadFor(weakest)
+}
+
+// describe writes the head of the descriptor.
+func (s *station) describe(d *draft) {
+	out := &s.descriptor
+	*out = descriptor{ahead: int(s.calendar.newest - s.frame), finished: s.farewell.finished, pieces: out.pieces[:0]}
+	for i := range min(toldGrants, out.ahead+1) {
+		if entry := s.calendar.find(s.calendar.newest - int64(i)); entry != nil {
+			out.grants[i] = entry.grant
+		}
+	}
+	for node := range s.scheme.nodes {
+		out.hears[node] = s.neighbours[node].forecast()
+	}
+	for _, f := range s.flows {
+		f.reach[s.self] = s.neighbours.trusted(s.self, f.Destination)
+		f.closed = f.closed || f.queue != nil && f.queue.Ended()
+	}
+	s.chooseReports(d)
+
+	// The claim changes the head's contents, but not its length.
+	descriptorSymbols := coverFor(d.used, d.spread, math.MaxInt).symbols()
+	demand := s.demand(max(0, d.room-descriptorSymbols))
+	s.claims[s.self] = claim{quarters: quartersFor(float64(descriptorSymbols) + demand)}
+	out.claims = s.claims
+	s.writeHead(d)
+	// With air to spare, a piece that surely decodes saves a round trip.
+	if demand < pitchSymbols {
+		d.margin = 1.25
+	}
+}
+
+// chooseReports makes the reports as full as leaves room for some pieces. If even
+// the briefest do not, it leaves flows out, and different ones in each burst.
+func (s *station) chooseReports(d *draft) {
+	const mostBits = maxDescriptorBits - checkBits - 4*maxPieceBits
+	for spans, skipped := maxSpans, 0; ; {
+		for i, f := range s.flows {
+			r := &s.descriptor.reports[i]
+			f.report(r, s.self, spans)
+			r.told = r.told && (i+s.bursts)%len(s.flows) >= skipped
+		}
+		switch s.writeHead(d); {
+		case !d.broken && d.used <= mostBits:
+			return
+		case spans > 3:
+			spans /= 2
+		default:
+			skipped++
+		}
+	}
+}
+
+func (s *station) writeHead(d *draft) {
+	d.descriptorCoder = descriptorCoder{fieldCoder: fieldCoder{bits: s.bits[:maxDescriptorBits-checkBits]}, scheme: s.scheme}
+	d.head(&s.descriptor)
+}
+
+// fill takes a piece of each flow in turn, until the burst is full or none has any.
+func (s *station) fill(d *draft) {
+	var betters [maxFlows]mac.NodeSet
+	for i, f := range s.flows {
+		d.cursors[i], betters[i] = f.base, s.betters(f)
+	}
+	for turn, idle := s.bursts, 0; idle < len(s.flows); turn++ {
+		i := turn % len(s.flows)
+		if idle++; s.descriptor.reports[i].told && s.addPiece(d, s.flows[i], betters[i]) {
+			idle = 0
+		}
+	}
+	d.flag(false)
+}
+
+// addPiece adds one of the flow's oldest block that needs it, or else of a new block, and reports whether it could.
+func (s *station) addPiece(d *draft, f *flow, betters mac.NodeSet) bool {
+	const leastSymbols = 2 * grainBits
+	bits := d.used + maxPieceBits + 1
+	room := d.room - d.symbols - coverFor(bits, d.spread, math.MaxInt).symbols()
+	if room < leastSymbols || bits > len(d.bits) || len(s.descriptor.pieces) == maxPieces {
+		return false
+	}
+	for cursor := &d.cursors[f.index]; ; {
+		if *cursor == f.top && (s.firstHop(f, betters) == nobody || !f.takeBlock(s.scheme)) {
+			return false
+		}
+		number, b := *cursor, f.block(*cursor)
+		*cursor++
+		if target := s.target(f, b, betters); target != nobody {
+			p := piece{flow: f.index, block: int(number - f.base), cut: s.cutFor(f, b, target, room, d.margin)}
+			d.flag(true)
+			d.piece(&p)
+			s.descriptor.pieces, d.symbols = append(s.descriptor.pieces, p), d.symbols+p.symbols()
+			return true
+		}
+	}
+}
+
+// cutFor sizes a piece to what the target lacks, within so many symbols, and counts on its being sent.
+func (s *station) cutFor(f *flow, b *block, target mac.NodeID, room int, margin float64) cut {
+	link, peer := s.neighbours.link(s.self, target), &b.peers[target]
+	c := cut{packets: b.packets, modulation: link.modulation(), start: b.next}
+	if peer.fromStart {
+		c.start = 0
+	}
+	perBit := link.information(c.modulation)
+	wanted := peer.lackWith(perBit) / grainShare(perBit, s.blockCodes[b.packets].infoBits)
+	c.grains = min(int(math.Ceil(margin*wanted)), room*c.modulation.BitsPerSymbol()/grainBits, maxPieceGrains)
+	enough := float64(c.grains) >= wanted
+	c.final = enough && target == f.Destination
+	s.expect(f, b, s.self, c)
+	if peer.fromStart = false; enough {
+		peer.lack = 0
+	}
+	return c
+}
+
+// modulate codes the descriptor and the pieces that it lists.
+func (s *station) modulate(d *draft, turn mac.Turn) *mac.Transmission {
+	cover := coverFor(d.used, d.spread, d.room-d.symbols)
+	info, symbols := s.bits[:cover.bits()], s.symbols[:cover.symbols()+d.symbols]
+	clear(info[d.used:])
+	crc.CRC32.Append(info)
+	s.mapper.modulate(symbols[:cover.symbols()], qam.QPSK, s.descriptorCodes[cover.size], info, 0)
+
+	rest, answerable := symbols[cover.symbols():], s.grid.answerable(turn, len(symbols))
+	for _, p := range s.descriptor.pieces {
+		f := s.flows[p.flow]
+		b := f.block(f.base + int64(p.block))
+		s.mapper.modulate(rest[:p.symbols()], p.modulation, s.blockCodes[p.packets], b.info, p.start*grainBits)
+		rest, b.answerable = rest[p.symbols():], answerable
+	}
+	s.out = mac.Transmission{Label: mac.Label{Modulation: qam.QPSK, PayloadBits: 2 * len(symbols), Note: cover.note()}, Symbols: symbols, Control: info}
+	return &s.out
+}
