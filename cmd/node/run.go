@@ -2,6 +2,7 @@ package main
 
 import (
 	"errors"
+	"slices"
 
 	"github.com/spf13/cobra"
 
@@ -12,12 +13,13 @@ import (
 func newRunCommand() *cobra.Command {
 	var flags testbedFlags
 	var report reporter
+	var carried trafficFlags
 	var node, recordTo string
 	var check bool
 	cmd := &cobra.Command{
 		Use:     "run FILE --node NAME",
 		Short:   "Run one node on the radio that the testbed gives it",
-		Example: "  relaynode run examples/three-processes.toml --node d",
+		Example: "  relaynode run examples/three-processes.toml --node d\n  relaynode run examples/three-processes.toml --node s --send photo.jpg",
 		Args:    needsTestbedFile,
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if node == "" && !check {
@@ -25,6 +27,12 @@ func newRunCommand() *cobra.Command {
 			}
 			e, err := flags.load(cmd, args[0])
 			if err != nil {
+				return err
+			}
+			if err := carried.check(cmd, args[0], report.path); err != nil {
+				return err
+			}
+			if e, err = e.ForProcess(carried.hasFile()); err != nil {
 				return err
 			}
 			if check {
@@ -42,6 +50,10 @@ func newRunCommand() *cobra.Command {
 			if err := report.open(); err != nil {
 				return err
 			}
+			defer carried.abandon()
+			if err := carried.start(cmd, process); err != nil {
+				return err
+			}
 			display := progress.Show(cmd.ErrOrStderr(), process.Progress)
 			outcome, err := process.Run(cmd.Context(), func(warning string) {
 				defer display.Pause()()
@@ -49,15 +61,17 @@ func newRunCommand() *cobra.Command {
 			})
 			display.Stop()
 			warnings, recordErr := recordings.finish()
+			pcapWarnings, pcapErr := carried.finish()
 			if outcome == nil {
 				return failed(errors.Join(err, report.finish(cmd, nil, nil)))
 			}
 			records := append(asRecords(outcome.Flows), outcome.Node)
-			return failed(errors.Join(err, recordErr, report.finish(cmd, records, append(outcome.Warnings, warnings...))))
+			return failed(errors.Join(err, recordErr, pcapErr, report.finish(cmd, records, slices.Concat(outcome.Warnings, warnings, pcapWarnings))))
 		},
 	}
 	flags.register(cmd)
 	report.register(cmd)
+	carried.register(cmd)
 	cmd.Flags().StringVar(&node, "node", "", "the `NAME` of the node to run")
 	cmd.Flags().StringVar(&recordTo, "record", "", "keep what the node hears in a SigMF `RECORDING`, such as heard.sigmf-meta")
 	cmd.Flags().BoolVar(&check, "check", false, "only check the file and print its schedule; no radio is opened")

@@ -12,6 +12,7 @@ import (
 func newSimCommand() *cobra.Command {
 	var flags testbedFlags
 	var report reporter
+	var carried trafficFlags
 	var link string
 	var recordTo []string
 	cmd := &cobra.Command{
@@ -22,6 +23,12 @@ func newSimCommand() *cobra.Command {
 		RunE: func(cmd *cobra.Command, args []string) error {
 			e, err := flags.load(cmd, args[0])
 			if err != nil {
+				return err
+			}
+			if err := carried.check(cmd, args[0], report.path); err != nil {
+				return err
+			}
+			if e, err = e.ForSimulation(carried.hasFile()); err != nil {
 				return err
 			}
 			simulation, err := e.NewSimulation(link)
@@ -36,15 +43,21 @@ func newSimCommand() *cobra.Command {
 			if err := report.open(); err != nil {
 				return err
 			}
+			defer carried.abandon()
+			if err := carried.start(cmd, simulation); err != nil {
+				return err
+			}
 			display := progress.Show(cmd.ErrOrStderr(), simulation.Progress)
 			flows, err := simulation.Run(cmd.Context())
 			display.Stop()
 			_, recordErr := recordings.finish() // in virtual time nothing is dropped
-			return failed(errors.Join(err, recordErr, report.finish(cmd, asRecords(flows), simulation.Warnings())))
+			_, pcapErr := carried.finish()
+			return failed(errors.Join(err, recordErr, pcapErr, report.finish(cmd, asRecords(flows), simulation.Warnings())))
 		},
 	}
 	flags.register(cmd)
 	report.register(cmd)
+	carried.register(cmd)
 	cmd.Flags().StringVar(&link, "link", experiment.LinkWaveform, "waveform (the whole modem and MAC) or ideal (symbols through a known channel)")
 	cmd.Flags().StringArrayVar(&recordTo, "record", nil, "keep what a node hears in a SigMF recording, as `NODE=X.sigmf-meta`; may be repeated")
 	return cmd

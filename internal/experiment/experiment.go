@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"hash/fnv"
 	"math"
+	"slices"
 
 	"github.com/relaynode/relaynode/internal/rng"
 	"github.com/relaynode/relaynode/internal/testbed"
@@ -24,6 +25,10 @@ type Experiment struct {
 	scheme   relay.Scheme
 	schedule *mac.Schedule
 	realKeys bool // false in a simulation
+
+	cargo cargo
+	// measurement is the same testbed with test packets, if that is not the cargo.
+	measurement *Experiment
 }
 
 // New checks that the testbed's parts fit together. Its errors are the testbed's fault.
@@ -43,6 +48,11 @@ func New(tb *testbed.Testbed) (*Experiment, error) {
 	}
 	if e.scheme, err = tb.NewScheme(network); err != nil {
 		return nil, err
+	}
+	for _, flow := range tb.Traffic.Flows {
+		if !slices.Contains(e.scheme.Flows(), flow) {
+			return nil, tb.Errorf("traffic.flows", `scheme %s cannot carry %s; use link.scheme = "auto", which carries any flows`, tb.Link.Scheme, tb.SpellFlow(flow))
+		}
 	}
 	plan := e.scheme.Plan()
 	if plan.Waveform = tb.PHY; tb.PHY.Validate() != nil {
@@ -74,7 +84,14 @@ func (e *Experiment) name(node mac.NodeID) string { return e.testbed.Nodes[node]
 
 // settingsDigest digests the settings on which nodes must agree, so that a node with another file is ignored rather than misread.
 func (e *Experiment) settingsDigest() uint16 {
-	tb, digest := e.testbed, fnv.New32a()
+	if e.cargo != testPackets {
+		return e.digestOf(e.measurement.testbed) ^ 1
+	}
+	return e.digestOf(e.testbed)
+}
+
+func (e *Experiment) digestOf(tb *testbed.Testbed) uint16 {
+	digest := fnv.New32a()
 	fmt.Fprintln(digest, tb.Link.Scheme, tb.SchemeSettings(), tb.Link.Modulation, tb.Link.EqualEnergy, e.format.PayloadBits(),
 		tb.Traffic.Packets, tb.Traffic.Seed, e.schedule.RoundSamples(), e.schedule.Depth())
 	// A codeword stands for the code, since hosts may keep one matrix under different paths.
@@ -84,6 +101,9 @@ func (e *Experiment) settingsDigest() uint16 {
 	digest.Write(codeword)
 	for _, node := range tb.Nodes {
 		fmt.Fprintln(digest, node.Name, node.Role)
+	}
+	for _, flow := range tb.Traffic.Flows {
+		fmt.Fprintln(digest, flow)
 	}
 	if tb.PHY.Sealed {
 		fmt.Fprintln(digest, tb.Security.Mode())

@@ -1,10 +1,14 @@
 package experiment
 
 import (
+	"context"
+	"time"
+
 	"github.com/relaynode/relaynode/fec"
 	"github.com/relaynode/relaynode/fec/catalog"
 	"github.com/relaynode/relaynode/internal/measure"
 	"github.com/relaynode/relaynode/internal/testbed"
+	"github.com/relaynode/relaynode/internal/traffic"
 	"github.com/relaynode/relaynode/mac"
 	"github.com/relaynode/relaynode/relay"
 )
@@ -15,6 +19,10 @@ type member struct {
 	id     mac.NodeID
 	tap    *measure.Tap
 	meters measure.Meters
+	sink   sink
+	// traffic is nil if the packets are test packets.
+	traffic *traffic.Node
+	ending  ending
 	// These are the station, or nil if it is no such thing.
 	stream   relay.StreamStation
 	reporter relay.Reporter
@@ -23,16 +31,27 @@ type member struct {
 }
 
 func (e *Experiment) newMember(id mac.NodeID) (*member, error) {
+	protection, err := e.protect(id)
+	if err != nil {
+		return nil, err
+	}
+	return e.newProtectedMember(id, protection)
+}
+
+func (e *Experiment) newProtectedMember(id mac.NodeID, protection protection) (*member, error) {
 	tb, flows := e.testbed, e.scheme.Flows()
 	newDecoder := func(code fec.Code) (fec.Decoder, error) { return catalog.NewDecoder(code, tb.Nodes[id].Decoder) }
 	decoder, err := newDecoder(tb.Link.Code)
 	if err != nil {
 		return nil, tb.Errorf(testbed.NodeKey(e.name(id), "decoder"), "%v", err)
 	}
-	m := &member{id: id, meters: make(measure.Meters, len(flows))}
-	if m.protection, err = e.protect(id); err != nil {
-		return nil, err
+	m := &member{protection: protection, id: id, meters: make(measure.Meters, len(flows))}
+	if e.cargo != testPackets {
+		if m.traffic, err = e.newTraffic(m); err != nil {
+			return nil, err
+		}
 	}
+	m.sink = sink{Meters: m.meters, flows: flows, traffic: m.traffic}
 	host := relay.Host{
 		Decoder: decoder, NewDecoder: newDecoder, Schedule: e.schedule, Window: e.schedule.Window(),
 		Packets: tb.Traffic.Packets, Queues: make([]relay.Queue, len(flows)),
@@ -42,8 +61,11 @@ func (e *Experiment) newMember(id mac.NodeID) (*member, error) {
 		switch id {
 		case flow.Source:
 			host.Source, host.Queues[i] = packets, &measure.TestQueue{Source: packets, Packets: tb.Traffic.Packets}
+			if m.traffic != nil {
+				host.Source, host.Queues[i] = m.traffic.Outlet(i)
+			}
 		case flow.Destination:
-			m.meters[i], host.Sink = measure.NewMeter(packets, e.format, len(tb.Nodes), e.schedule.Window()), m.meters
+			m.meters[i], host.Sink = measure.NewMeter(packets, e.format, len(tb.Nodes), e.schedule.Window()), &m.sink
 		}
 	}
 	station, err := e.scheme.NewStation(id, host)
@@ -58,10 +80,53 @@ func (e *Experiment) newMember(id mac.NodeID) (*member, error) {
 		for _, meter := range m.meters.All() {
 			meter.ExpectStream()
 		}
+		if m.traffic != nil {
+			m.ending.stream, m.stream = m.stream, endless{m.stream}
+		}
 	}
 	m.tap = measure.NewTap(station, e.schedule.Plan())
 	m.tap.Meters = m.meters
 	return m, nil
+}
+
+// A sink is a member's relay.Sink.
+type sink struct {
+	measure.Meters
+	flows   []relay.Flow
+	traffic *traffic.Node
+	// capture is nil unless test packets are written to a pcap, where now is their time.
+	capture *traffic.Capture
+	now     time.Duration
+}
+
+func (s *sink) Receive(packet *relay.Packet) {
+	if s.traffic != nil {
+		s.Meters[packet.Flow].ReceiveUnknown(packet)
+		s.traffic.Receive(packet)
+		return
+	}
+	if s.Meters.Receive(packet); s.capture != nil && packet.Valid {
+		s.capture.RecordBits(s.now, s.flows[packet.Flow], packet.Payload)
+	}
+}
+
+// advance tells the member the air time since its rounds began.
+func (m *member) advance(ctx context.Context, now time.Duration) error {
+	if m.sink.now = now; m.traffic == nil {
+		return nil
+	}
+	if !m.traffic.TransfersOver() {
+		m.ending.busyUntil = now
+	}
+	return m.traffic.Step(ctx, now)
+}
+
+// closeTraffic returns why a transfer failed.
+func (m *member) closeTraffic() error {
+	if m == nil || m.traffic == nil {
+		return nil
+	}
+	return m.traffic.Close()
 }
 
 // firstMeter returns that of the first flow that ends at the member, or nil.

@@ -1,8 +1,10 @@
 package experiment
 
 import (
+	"cmp"
 	"context"
 	"fmt"
+	"sync"
 	"time"
 
 	"github.com/relaynode/relaynode/calibration"
@@ -18,13 +20,16 @@ import (
 
 // A Process is one node of an experiment, on the radio that the file gives it.
 type Process struct {
-	experiment *Experiment
-	id         mac.NodeID
-	device     soapy.Config
-	member     *member // nil if the scheme gives the node no part
-	gauge      gauge
-	recorder   *recording.Recorder // nil unless Record was called
-	watch      *stopwatch          // nil in virtual time
+	// guise has no member if the scheme gives the node no part, and no MAC until Run.
+	guise
+	search search
+	// asked is the first guise's experiment.
+	asked    *Experiment
+	id       mac.NodeID
+	device   soapy.Config
+	gauge    gauge
+	recorder *recording.Recorder // nil unless Record was called
+	watch    *stopwatch          // nil in virtual time
 }
 
 // NewProcess prepares the named node without touching its radio. Its errors are the user's input's fault.
@@ -33,11 +38,15 @@ func (e *Experiment) NewProcess(name string) (*Process, error) {
 	if err != nil {
 		return nil, err
 	}
+	p := &Process{id: mac.NodeID(index)}
+	if e.cargo == testPackets {
+		p.search.plain = e
+	}
 	if e, err = e.OnRadios(); err != nil {
 		return nil, err
 	}
 	e.realKeys = true
-	p := &Process{experiment: e, id: mac.NodeID(index)}
+	p.experiment, p.asked = e, e
 	if p.device, err = e.deviceConfig(p.id); err != nil {
 		return nil, err
 	}
@@ -48,7 +57,7 @@ func (e *Experiment) NewProcess(name string) (*Process, error) {
 }
 
 // Progress may be called from any goroutine.
-func (p *Process) Progress() progress.Status { return p.experiment.describeProgress(&p.gauge) }
+func (p *Process) Progress() progress.Status { return p.asked.describeProgress(&p.gauge) }
 
 // Run runs the node until the packets are through, ctx ends or something fails. It calls warn with
 // what the user should know at the start. Unless the radio could not be opened, there is an Outcome in each case.
@@ -58,6 +67,13 @@ func (p *Process) Run(ctx context.Context, warn func(string)) (outcome *Outcome,
 		return nil, err
 	}
 	defer release(&err)
+	closeTraffic := sync.OnceValue(func() error { return p.member.closeTraffic() })
+	defer func() { _ = closeTraffic() }() // a run that never began has an error of its own
+	if p.member != nil {
+		if err := p.experiment.serve(p.member, warn); err != nil {
+			return nil, err
+		}
+	}
 	opened, err := soapy.Open(p.device)
 	if err != nil {
 		return nil, err
@@ -84,19 +100,43 @@ func (p *Process) Run(ctx context.Context, warn func(string)) (outcome *Outcome,
 		config.Radio.DelaySamples = calibrated.Delay.Samples
 	}
 
-	var station mac.Station = p.member.tap
 	// An air in virtual time waits for its readers, and would run ahead of a node that read on another thread.
 	if !opened.VirtualTime() {
 		thread := p.startThread(device, &config.Radio, warn)
-		p.watch = newStopwatch(station, thread, config.Schedule.Window())
-		device, station = timedRadio{thread, p.watch}, p.watch
+		p.watch = newStopwatch(p.member.tap, thread, config.Schedule.Window())
+		device = timedRadio{thread, p.watch}
 	}
-	node, err := mac.NewNode(config, p.recorded(device), station)
-	if err != nil {
+	recorded := p.recorded(device)
+	p.search.newNode = func() (*mac.Node, error) {
+		own := p.macConfig(opened)
+		if own.Radio = config.Radio; p.watch != nil {
+			return mac.NewNode(own, recorded, p.watch)
+		}
+		return mac.NewNode(own, recorded, p.member.tap)
+	}
+	if p.mac, err = p.search.newNode(); err != nil {
 		return nil, err
 	}
-	err = p.measure(ctx, node)
-	return p.report(node, device.Faults()), err
+	err = p.measure(ctx)
+	err = cmp.Or(err, closeTraffic())
+	return p.describe(device.Faults()), err
+}
+
+// describe adds to the report what concerns a user's traffic.
+func (p *Process) describe(faults radio.Faults) *Outcome {
+	e, m, outcome := p.experiment, p.member, p.report(p.mac, faults)
+	if p.search.other != nil {
+		outcome.Node.RxGaps = max(0, outcome.Node.RxGaps-p.search.returns[e.cargo])
+	}
+	if m.traffic != nil {
+		outcome.Node.Offered, outcome.Node.Settings = m.traffic.AllOffered(), e.settings()
+		outcome.Node.Complete = m.ending.reached
+		for i := range outcome.Flows {
+			outcome.Flows[i].Complete = m.ending.reached
+		}
+		outcome.Warnings = append(outcome.Warnings, e.warnOfTraffic(m)...)
+	}
+	return outcome
 }
 
 func (p *Process) macConfig(device *soapy.Device) mac.Config {
@@ -143,21 +183,46 @@ func (p *Process) startThread(device radio.Device, controls *mac.Radio, warn fun
 	return thread
 }
 
-func (p *Process) measure(ctx context.Context, node *mac.Node) error {
-	var restarts int64
-	err := p.pump(ctx, node.Step, func() bool {
-		status := node.Status()
+func (p *Process) measure(ctx context.Context) error {
+	var restarts, samplesInRounds int64
+	status := p.mac.Status()
+	step := func() (samples int, err error) {
+		if samples, err = p.mac.Step(); err != nil {
+			return 0, err
+		}
+		if status = p.mac.Status(); status.Phase != mac.Measuring && samplesInRounds == 0 {
+			p.reconsider(status)
+			return samples, nil
+		}
+		samplesInRounds += int64(samples)
+		return samples, p.advance(ctx, samplesInRounds)
+	}
+	err := p.pump(ctx, step, func() bool {
 		if p.gauge.set(p.member, status); status.Restarts > restarts {
 			for _, meter := range p.member.meters.All() {
 				meter.Restart()
 			}
 		}
 		restarts = status.Restarts
-		return node.Done() || node.Abandoned() || p.member.finishedEarly()
+		return p.mac.Done() || p.mac.Abandoned() || p.member.finishedEarly() || p.member.ending.reached
 	})
-	if err == nil && node.Abandoned() {
-		return p.explainSilence(node.Status(), node.Counts())
+	abandoned := p.mac.Abandoned()
+	if p.endSearch(); err != nil || !abandoned {
+		return err
 	}
+	err = p.explainSilence(p.mac.Status(), p.mac.Counts())
+	if e := p.experiment; e.cargo == aFile && p.mac.Status().Mismatched {
+		return fmt.Errorf("%w; for a transfer, node %s needs --send or --receive too", err, e.name(e.schedule.Plan().Master()))
+	}
+	return err
+}
+
+// advance moves the member on to so many samples after its rounds began.
+func (p *Process) advance(ctx context.Context, samples int64) error {
+	e, m := p.experiment, p.member
+	now := e.airTime(samples)
+	err := m.advance(ctx, now)
+	m.ending.reached = m.traffic != nil && e.isThrough(m, now, m.tap.BurstsHeard())
 	return err
 }
 

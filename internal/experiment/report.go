@@ -31,11 +31,14 @@ func (e *Experiment) describeFlow(destination *member, index int, packets int64,
 		AirtimeS:    float64(usage.Samples) / rate,
 		Energy:      usage.Energy / rate,
 		Figures:     destination.figures(index),
-		Settings:    e.testbed.Settings(),
+		Settings:    e.settings(),
 	}
 	meter.AccountUpTo(packets)
 	meter.Fill(&flow, e.packetIntervalSeconds(destination, index, meter.Sent()))
 	flow.EnergyEfficiency /= e.schedule.Plan().Slots[0].Power
+	if destination.traffic != nil {
+		describeTraffic(&flow, destination, index)
+	}
 	return flow
 }
 
@@ -86,12 +89,20 @@ type gauge struct {
 	missing                     atomic.Uint64
 	estimatedBER                atomic.Uint64 // a float's bits
 	silent, mismatched, untimed atomic.Bool
+
+	carrying, transferring atomic.Bool
+	transferred            atomic.Int64
+	fileBytes              int64 // or 0 if unknown; set before the run
 }
 
 func (g *gauge) set(m *member, status mac.Status) {
 	status = m.inPackets(status)
 	if meter := m.firstMeter(); meter != nil {
 		g.estimatedBER.Store(math.Float64bits(meter.EstimatedBER()))
+	}
+	if g.carrying.Store(m.traffic != nil); m.traffic != nil {
+		g.transferring.Store(m.traffic.Transfers())
+		g.transferred.Store(m.traffic.FileBytes())
 	}
 	g.phase.Store(int64(status.Phase))
 	g.rounds.Store(status.Rounds)
@@ -117,6 +128,14 @@ func (e *Experiment) describeProgress(g *gauge) progress.Status {
 		if missing := mac.NodeSet(g.missing.Load()); missing != 0 {
 			return progress.Status{Text: "waiting for " + e.names(missing)}
 		}
+	}
+	switch bytes := g.transferred.Load(); {
+	case g.transferring.Load() && g.fileBytes > 0:
+		return progress.Status{Text: fmt.Sprintf("%d of %d bytes", bytes, g.fileBytes), Fraction: float64(bytes) / float64(g.fileBytes)}
+	case g.transferring.Load():
+		return progress.Status{Text: fmt.Sprintf("%d bytes", bytes)}
+	case g.carrying.Load():
+		return progress.Status{Text: "carrying traffic"}
 	}
 	rounds, total := g.rounds.Load(), e.testbed.Traffic.Packets
 	text := fmt.Sprintf("%d of %d packets", rounds, total)

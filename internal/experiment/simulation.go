@@ -2,7 +2,11 @@ package experiment
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/relaynode/relaynode/internal/measure"
 	"github.com/relaynode/relaynode/internal/progress"
@@ -25,6 +29,7 @@ type Simulation struct {
 	link       simulatedLink
 	members    []*member // by node; nil for one that has no part
 	gauge      gauge
+	now        time.Duration // of air time
 }
 
 // A simulatedLink moves all the stations on.
@@ -62,15 +67,60 @@ func (e *Experiment) NewSimulation(linkName string) (s *Simulation, err error) {
 // each case reports every flow so far.
 func (s *Simulation) Run(ctx context.Context) (flows []result.Flow, err error) {
 	done, destination := false, s.members[s.experiment.scheme.Flows()[0].Destination]
+	for _, m := range s.members {
+		if m != nil && err == nil {
+			err = s.experiment.serve(m, nil)
+		}
+	}
 	for !done && err == nil && ctx.Err() == nil {
 		done, err = s.link.step()
 		done = done || err == nil && destination.finishedEarly()
-		s.gauge.set(destination, s.link.status())
+		status := s.link.status()
+		if err == nil {
+			err = s.advance(ctx, status)
+		}
+		done = done || destination.traffic != nil && s.transferOver()
+		s.gauge.set(destination, status)
 	}
+	err = errors.Join(err, s.closeTraffic())
 	for i, flow := range s.experiment.scheme.Flows() {
 		flows = append(flows, s.report(s.members[flow.Destination], i, done))
 	}
 	return flows, err
+}
+
+// advance tells the members the air time.
+func (s *Simulation) advance(ctx context.Context, status mac.Status) error {
+	s.now = max(s.now, s.experiment.airTime(status.Rounds*s.experiment.schedule.RoundSamples()))
+	for _, m := range s.members {
+		if m == nil {
+			continue
+		}
+		if err := m.advance(ctx, s.now); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// transferOver reports whether both ends of a transfer know its outcome, or one has failed with no way to tell the other.
+func (s *Simulation) transferOver() bool {
+	flows := s.experiment.scheme.Flows()
+	sender, receiver := s.members[flows[0].Source].traffic, s.members[flows[0].Destination].traffic
+	return receiver.TransfersOver() && (sender.TransfersOver() || !slices.Contains(flows, flows[0].Reversed()))
+}
+
+// closeTraffic returns why a transfer failed, by the account of each end that knows.
+func (s *Simulation) closeTraffic() (err error) {
+	flow := s.experiment.scheme.Flows()[0]
+	sender := s.members[flow.Source].traffic
+	senderKnows := sender != nil && sender.TransfersOver()
+	for _, m := range s.members {
+		if closeErr := m.closeTraffic(); closeErr != nil && (m.id != flow.Source || senderKnows) {
+			err = errors.Join(err, fmt.Errorf("node %s: %w", s.experiment.name(m.id), closeErr))
+		}
+	}
+	return err
 }
 
 // Progress may be called from any goroutine.
@@ -95,8 +145,11 @@ func (s *Simulation) report(destination *member, index int, complete bool) resul
 			usage.Add(m.tap.Sent)
 		}
 	}
-	flow := e.describeFlow(destination, index, e.packetsSent(destination, s.link.status(), complete), usage)
+	flow := e.describeFlow(destination, index, e.packetsSent(destination, s.link.status(), complete && destination.traffic == nil), usage)
 	flow.Link, flow.Complete = s.linkName, complete
+	if source := s.members[e.scheme.Flows()[index].Source]; source.traffic != nil {
+		flow.Offered = source.traffic.Offered(index)
+	}
 	for from, to := range e.links() {
 		flow.Links = append(flow.Links, e.describeHeard(from, s.members[to]))
 	}

@@ -47,6 +47,9 @@ type Flow struct {
 	BitsPerEnergy    float64 `json:"bits_per_energy"`
 	EnergyEfficiency float64 `json:"energy_efficiency,omitempty"`
 	BitsDiscarded    int64   `json:"bits_discarded,omitempty"`
+	// These are nil for test packets. A destination on a radio does not know what was offered.
+	Offered   *Offered `json:"offered,omitempty"`
+	Delivered *Arrived `json:"delivered,omitempty"`
 	// Figures are the scheme's own.
 	Figures map[string]float64 `json:"figures,omitempty"`
 
@@ -113,6 +116,9 @@ type Node struct {
 	Reopens          int64 `json:"reopens"`
 	GainSteps        int64 `json:"gain_steps"`
 	*Refusals              // nil without a key
+
+	// Offered is nil unless the node is a source of a user's messages.
+	Offered *Offered `json:"offered,omitempty"`
 
 	TxDelaySamples float64 `json:"tx_delay_samples"`
 	// AnswerS999 is nil unless the node answered bursts in real time.

@@ -38,7 +38,11 @@ func (f Flow) WriteText(w io.Writer) error {
 		row("\tvalue\t95%% interval\tcounts")
 		row("PER\t%s\t%s to %s\t%d of %d packets lost%s", rate(f.PER), rate(f.PERLow), rate(f.PERHigh),
 			f.PacketsSent-f.PacketsDelivered, f.PacketsSent, f.Losses.list())
-		row("BER after decoding\t%s\t%s to %s\t%d of %d bits", rate(f.BER), rate(f.BERLow), rate(f.BERHigh), f.BitErrors, f.Bits)
+		if f.Bits > 0 {
+			row("BER after decoding\t%s\t%s to %s\t%d of %d bits", rate(f.BER), rate(f.BERLow), rate(f.BERHigh), f.BitErrors, f.Bits)
+		}
+		f.Offered.addRows(row, "\t\t")
+		f.Delivered.addRows(row, "\t\t")
 		if f.EstimatedBER > 0 {
 			row("BER as estimated\t%s\t\tfrom the decoder's mean reliability", rate(f.EstimatedBER))
 		}
@@ -106,6 +110,7 @@ func (n Node) WriteText(w io.Writer) error {
 		row("bursts ignored\t%d\t%d of other networks, %d with other settings, %d out of turn, %d unreadable",
 			n.BurstsForeign+n.BurstsMismatched+n.BurstsOutOfTurn+n.BadHeaders, n.BurstsForeign, n.BurstsMismatched, n.BurstsOutOfTurn, n.BadHeaders)
 		n.writeRows(row)
+		n.Offered.addRows(row, "\t")
 		row("gaps in reception\t%d\t%d from reopening the radio", n.RxGaps, n.Reopens)
 		if n.AnswerS999 != nil {
 			row("time to answer\t%.2f ms\tor less, for 99.9%% of bursts", 1e3**n.AnswerS999)

@@ -87,7 +87,10 @@ func (t *Traffic) keys(all *Testbed) table {
 		{"packets", "2000", whole(&t.Packets, units.Count, 1, 100_000_000)},
 		{"bytes", "", whole(&t.Bytes, units.Bytes, 1, 8192)},
 		{"seed", "1", seed(&t.Seed)},
-		{"flows", "", flowList(all)},
+		{"flows", "", flowList(all, &t.Flows)},
+		{"max_delay", "", duration(&t.maxDelay, time.Millisecond, time.Hour).noting(&t.hasMaxDelay)},
+		{"timeout", "", duration(&t.timeout, 100*time.Millisecond, 24*time.Hour).noting(&t.hasTimeout)},
+		{"udp", "", tunnelSection(all)},
 	}
 }
 

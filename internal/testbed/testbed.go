@@ -57,12 +57,16 @@ type MAC struct {
 	DutyCycle    float64       // or 0 for no limit
 }
 
-// Traffic describes the seeded test packets.
+// Traffic describes the seeded test packets, and what a user sends in their place.
 type Traffic struct {
 	Packets int64
 	Bytes   int // the size of a packet, or 0 for one codeword
 	Seed    uint64
 	Flows   []relay.Flow // empty if the roles decide
+	UDP     Tunnel
+
+	maxDelay, timeout       time.Duration
+	hasMaxDelay, hasTimeout bool
 }
 
 // The values of Node.Role.

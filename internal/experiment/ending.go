@@ -1,0 +1,72 @@
+package experiment
+
+import (
+	"math"
+	"time"
+
+	"github.com/relaynode/relaynode/relay"
+)
+
+// An ending tells when a node with a user's traffic has no more to do. Its times are of air time.
+//
+// An end of a transfer stays until its last word must have arrived. Any other node can read nothing
+// of the transfer, so unless the scheme tells it of the end, it leaves when the air has fallen silent.
+type ending struct {
+	// stream is the station, or nil if it is no such thing.
+	stream relay.StreamStation
+	// busyUntil is when the outcome of the node's transfers was known, and otherwise the present.
+	busyUntil time.Duration
+	// saidAll is the number of packets made when the node had no more to say of its transfers, or 0.
+	saidAll int64
+	// activity is a count that rises while the link lives, and activeAt when it last did.
+	activity int64
+	activeAt time.Duration
+	reached  bool
+}
+
+// An endless station hides the end of its stream, which is no longer that of a known number of packets.
+type endless struct{ relay.StreamStation }
+
+func (s endless) Progress() relay.Progress {
+	progress := s.StreamStation.Progress()
+	progress.Finished = false
+	return progress
+}
+
+// isQuiet notes a count, and reports whether it has stood still for the timeout.
+func (end *ending) isQuiet(activity int64, now, timeout time.Duration) bool {
+	if activity != end.activity {
+		end.activity, end.activeAt = activity, now
+	}
+	return now-end.activeAt > timeout
+}
+
+// isThrough takes the number of bursts that the member has heard.
+func (e *Experiment) isThrough(m *member, now time.Duration, burstsHeard int64) bool {
+	end, node := &m.ending, m.traffic
+	finished := end.stream != nil && end.stream.Progress().Finished
+	switch {
+	case !node.Transfers():
+		return finished || e.cargo == aFile && end.isQuiet(burstsHeard, now, e.timeout())
+	case !node.TransfersOver():
+		return false
+	case node.LinkDead() || finished:
+		return true
+	case e.isOnDemand():
+		return now-end.busyUntil > e.timeout()
+	}
+	made := node.PacketsMade()
+	if end.saidAll == 0 && node.SaidAll() {
+		end.saidAll = made
+	}
+	return made == 0 || end.saidAll > 0 && made-end.saidAll > e.packetsUnderWay() || end.isQuiet(made, now, e.timeout())
+}
+
+// packetsUnderWay bounds the packets that a scheme has taken from a source, and not yet delivered or lost.
+func (e *Experiment) packetsUnderWay() int64 {
+	rounds := float64(2*e.schedule.Window() + 2)
+	if _, hasQueues := e.scheme.(relay.Stream); !hasQueues {
+		return int64(rounds)
+	}
+	return int64(len(e.testbed.Nodes)) * (int64(math.Ceil(rounds*e.peakPacketsPerRound())) + int64(e.testbed.BufferPackets()))
+}
