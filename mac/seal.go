@@ -11,7 +11,7 @@ import (
 
 // Security is what a node needs to authenticate bursts, and to refuse those that are replayed.
 type Security struct {
-	// MAC is a keyed hash of at least 6 bytes, such as an HMAC, that is the same on every node.
+	// MAC is a keyed hash of at least 6 bytes, such as BLAKE2s, that is the same on every node.
 	MAC hash.Hash
 	// Epoch matters only on the master, where it must be greater at each start.
 	Epoch uint32

@@ -130,6 +130,9 @@ func (m modem) send(modulation qam.Modulation, symbols int, random *rng.Stream) 
 	for i := range b.header.Tag {
 		b.header.Tag[i] = byte(random.Uint64())
 	}
+	for i := 0; m.waveform.Sealed && i < len(b.header.Seal); i++ {
+		b.header.Seal[i] = byte(random.Uint64())
+	}
 	random.Bits(b.bits)
 	modulation.Map(b.symbols, b.bits)
 	b.samples = must(m.AppendBurst(nil, b.header, b.symbols, 1))

@@ -15,6 +15,7 @@ import (
 func TestEveryWaveformWorks(t *testing.T) {
 	rapid.Check(t, func(t *rapid.T) {
 		w := Waveform{FFTSize: 64 << rapid.IntRange(0, 4).Draw(t, "size"), PilotSpacing: rapid.IntRange(3, 26).Draw(t, "pilots"), Robust: rapid.Bool().Draw(t, "robust")}
+		w.Sealed = rapid.Bool().Draw(t, "sealed")
 		w.PrefixSamples = rapid.IntRange(8, min(w.FFTSize/2, 128)).Draw(t, "prefix")
 		random, symbols := rng.New(rapid.Uint64().Draw(t, "seed")), rapid.IntRange(0, 3000).Draw(t, "symbols")
 		m := newModem(w)
@@ -45,6 +46,9 @@ func TestHeadersAreReadBelowTheNoise(t *testing.T) {
 		{Waveform{Robust: true}, -5, false, 400, 380},
 		{Waveform{Robust: true}, -5, true, 400, 396},
 		{Waveform{Robust: true}, -8, true, 400, 380},
+		{Waveform{Sealed: true}, -2, false, 400, 396},
+		{Waveform{Sealed: true}, -4, true, 400, 380},
+		{Waveform{Sealed: true, Robust: true}, -8, true, 400, 380},
 	} {
 		m, random, read := newModem(c.waveform), rng.New(4), 0
 		receiver := must(NewReceiver(c.waveform, 0))

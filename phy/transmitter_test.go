@@ -165,10 +165,11 @@ func TestHeaderOfAnotherVersionIsToldFromDamage(t *testing.T) {
 }
 
 func FuzzParseHeader(f *testing.F) {
-	f.Add([]byte{0x24, 0x04, 0x00, 0x41, 0x00, 0x01})
-	f.Add([]byte{0x3f, 0xff, 0xff, 0xff, 0xff, 0xff})
-	f.Fuzz(func(t *testing.T, data []byte) {
-		bits, again := make([]byte, headerBits), make([]byte, headerBits)
+	f.Add([]byte{0x24, 0x04, 0x00, 0x41, 0x00, 0x01}, true)
+	f.Add([]byte{0x3f, 0xff, 0xff, 0xff, 0xff, 0xff}, false)
+	f.Fuzz(func(t *testing.T, data []byte, sealed bool) {
+		length := Waveform{Sealed: sealed}.shape().headerBits
+		bits, again := make([]byte, length), make([]byte, length)
 		for i := range min(len(bits), 8*len(data)) {
 			bits[i] = data[i/8] >> (7 - i%8) & 1
 		}

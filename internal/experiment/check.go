@@ -26,7 +26,7 @@ func (e *Experiment) Check() (_ result.Schedule, err error) {
 		if node.Device == "" {
 			continue
 		}
-		if _, err := e.NewProcess(node.Name); err != nil {
+		if _, err := e.newProcess(node.Name, false); err != nil {
 			return s, err
 		}
 		profile := e.profileOf(mac.NodeID(id))

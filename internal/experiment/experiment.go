@@ -24,7 +24,7 @@ type Experiment struct {
 	format   relay.Format
 	scheme   relay.Scheme
 	schedule *mac.Schedule
-	realKeys bool // false in a simulation
+	realKeys bool // false in a simulation, and in a check of nodes that may be on other hosts
 
 	cargo cargo
 	// measurement is the same testbed with test packets, if that is not the cargo.

@@ -33,7 +33,9 @@ type Process struct {
 }
 
 // NewProcess prepares the named node without touching its radio. Its errors are the user's input's fault.
-func (e *Experiment) NewProcess(name string) (*Process, error) {
+func (e *Experiment) NewProcess(name string) (*Process, error) { return e.newProcess(name, true) }
+
+func (e *Experiment) newProcess(name string, realKeys bool) (*Process, error) {
 	index, err := e.testbed.FindNode(name)
 	if err != nil {
 		return nil, err
@@ -45,7 +47,7 @@ func (e *Experiment) NewProcess(name string) (*Process, error) {
 	if e, err = e.OnRadios(); err != nil {
 		return nil, err
 	}
-	e.realKeys = true
+	e.realKeys = realKeys
 	p.experiment, p.asked = e, e
 	if p.device, err = e.deviceConfig(p.id); err != nil {
 		return nil, err

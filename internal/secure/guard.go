@@ -1,15 +1,14 @@
 package secure
 
 import (
-	"crypto/hmac"
 	"crypto/rand"
-	"crypto/sha256"
 	"errors"
 	"hash"
 	"math"
 	"sync/atomic"
 	"time"
 
+	"golang.org/x/crypto/blake2s"
 	"golang.org/x/crypto/chacha20poly1305"
 )
 
@@ -90,7 +89,11 @@ func (g *Guard) Refused() (forged, replayed int64) {
 
 // NewHeaderMAC returns the keyed hash that authenticates the network's headers.
 func (g *Guard) NewHeaderMAC() hash.Hash {
-	return hmac.New(sha256.New, derive(g.config.Key.network(), "header", g.config.Network))
+	mac, err := blake2s.New256(derive(g.config.Key.network(), "header", g.config.Network))
+	if err != nil {
+		panic(err) // only for a key that is too long
+	}
+	return mac
 }
 
 // AirMark returns where the MAC records how far network time has come.
