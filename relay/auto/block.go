@@ -17,7 +17,7 @@ const (
 )
 
 // leastStartInformation is what each of a word's first bits must tell, for more parity to be worth more than sending them again.
-var leastStartInformation = 0.3
+const leastStartInformation = 0.25
 
 // newBlockCodes returns the code of a block by the number of its packets.
 func (s *scheme) newBlockCodes(newDecoder func(fec.Code) (fec.Decoder, error)) (codes [maxBlockPackets + 1]*rateless, err error) {
@@ -60,8 +60,7 @@ func (w want) belief() belief { return belief{float64(w.lack) / wholeLack, w.fro
 func (b belief) satisfied() bool { return b.lack <= 0 }
 
 func (b *block) reset() {
-	b.held.reset()
-	*b = block{info: b.info, held: b.held, want: wantAll}
+	*b = block{info: b.info, want: wantAll}
 	for node := range b.peers {
 		b.peers[node] = wantAll.belief()
 	}

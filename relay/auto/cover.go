@@ -45,7 +45,7 @@ func coverFor(bits, spread, room int) cover {
 
 // spreadFor returns the thinnest spread that outlasts a sudden fade from the given level.
 func spreadFor(weakest level) (spread int) {
-	marginDB := 10.0
+	const marginDB = 8
 	for spread+1 < len(spreads) && spreads[spread].decibels+marginDB > weakest.decibels() {
 		spread++
 	}

@@ -25,7 +25,7 @@ const (
 	maxPieces      = 96
 	maxPieceGrains = 1<<grainsBits - 1
 	// maxPieceBits bounds what one more piece adds to a descriptor.
-	maxPieceBits = 48
+	maxPieceBits = 49
 )
 
 // A descriptor is all the signalling of one burst.

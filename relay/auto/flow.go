@@ -7,8 +7,12 @@ import (
 	"github.com/relaynode/relaynode/relay"
 )
 
-// windowBlocks is the most blocks of a flow that are under way at once.
-const windowBlocks = 128
+const (
+	// windowBlocks is the most blocks of a flow that are under way at once. At the highest rates that is half a second's.
+	windowBlocks = 512
+	// softBlocks is the most of them of which a node holds LLRs.
+	softBlocks = 128
+)
 
 // A source's epoch is 1 more than the frame in which it started, so a later run has a higher one.
 const (
@@ -28,6 +32,8 @@ type flow struct {
 	base, top int64
 	closed    bool
 	blocks    [windowBlocks]block // by number, modulo the window
+	// spareLLRs are the rings that no block holds.
+	spareLLRs [][]float32
 	// reach holds each node's link to the destination, as that node last announced it.
 	reach [maxNodes]level
 
@@ -39,13 +45,35 @@ type flow struct {
 func newFlow(index int, ends relay.Flow, self mac.NodeID, longest *rateless) *flow {
 	f := &flow{Flow: ends, index: index, epoch: unknownEpoch}
 	for i := range f.blocks {
-		b := &f.blocks[i]
-		if b.info = make([]byte, longest.infoBits); self != f.Source {
-			b.held.llrs = make([]float32, longest.ringBits())
-		}
-		b.reset()
+		f.blocks[i].info = make([]byte, longest.infoBits)
+		f.blocks[i].reset()
+	}
+	for self != f.Source && len(f.spareLLRs) < softBlocks {
+		f.spareLLRs = append(f.spareLLRs, make([]float32, longest.ringBits()))
 	}
 	return f
+}
+
+// hold gives a block a ring of LLRs, if need be that of the newest block after it, and reports whether it has one.
+func (f *flow) hold(number int64) bool {
+	b := f.block(number)
+	for newer := f.top - 1; b.held.llrs == nil && len(f.spareLLRs) == 0 && newer > number; newer-- {
+		if victim := f.block(newer); victim.held.llrs != nil {
+			f.release(victim)
+			victim.want = wantAll
+		}
+	}
+	if last := len(f.spareLLRs) - 1; b.held.llrs == nil && last >= 0 {
+		b.held.llrs, f.spareLLRs = f.spareLLRs[last], f.spareLLRs[:last]
+	}
+	return b.held.llrs != nil
+}
+
+func (f *flow) release(b *block) {
+	if b.held.llrs != nil {
+		b.held.reset()
+		f.spareLLRs, b.held.llrs = append(f.spareLLRs, b.held.llrs), nil
+	}
 }
 
 func (f *flow) block(number int64) *block { return &f.blocks[number%windowBlocks] }
@@ -55,6 +83,7 @@ func (f *flow) through() bool { return f.closed && f.base == f.top }
 // advance frees the blocks below base.
 func (f *flow) advance(base int64) {
 	for number := f.base; number < min(base, f.base+windowBlocks); number++ {
+		f.release(f.block(number))
 		f.block(number).reset()
 	}
 	f.base, f.top = max(f.base, base), max(f.top, base)

@@ -97,12 +97,13 @@ func (s *station) takePiece(f *flow, number int64, sender mac.NodeID, c cut, sym
 	s.hasNews = true
 	fromRelay, added := sender != f.Source, b.held.extent > 0
 	f.tally.hear(sender, fromRelay, len(symbols.Points), b.decoded)
-	if b.decoded {
+	if b.decoded || !f.hold(number) {
 		return
 	}
 	code := s.blockCodes[c.packets]
 	s.mapper.demodulate(&b.held, symbols, c.modulation, code, c.start*grainBits)
 	if b.tryDecoding(code); b.decoded {
+		f.release(b)
 		f.tally.decode(fromRelay, added)
 	}
 }

@@ -70,7 +70,7 @@ var levels = sync.OnceValue(func() *[bestLevel + 1]levelFacts {
 // needed returns the information from which a word of k bits nearly always decodes, when each code bit tells
 // perBit. It is fitted to the min-sum decoder, which is further from capacity at low rates and short lengths.
 func needed(k int, perBit float64) float64 {
-	return float64(k)*(1.05+0.14*(1-perBit)) + 4*math.Sqrt(float64(k)*(1.1-perBit))
+	return float64(k)*(1.015+0.14*(1-perBit)) + 4*math.Sqrt(float64(k)*(1.1-perBit))
 }
 
 const llrStepsPerNat = 8

@@ -44,12 +44,13 @@ func (n *neighbour) age() {
 }
 
 // forecast returns the level at which the neighbour's next bursts should come. By then a fade has partly passed.
-// It errs upwards, since a piece that is too short is made up later, while one that is too long is wasted.
+// Averaging powers errs upwards, which suits: a piece that is too short is made up later, while one too long is wasted.
 func (n *neighbour) forecast() level {
 	if n.mean == 0 {
 		return 0
 	}
-	return levelOf(0.5*n.latest + (1-0.5)*n.mean)
+	const persistence = 0.3
+	return levelOf(persistence*n.latest + (1-persistence)*n.mean)
 }
 
 func (n *neighbour) present() bool { return n.unread < goneFrames }

@@ -7,7 +7,7 @@ type load struct {
 }
 
 func (l *load) endFrame() {
-	smoothing := 0.25
+	const smoothing = 0.2
 	l.usual, l.sent = l.usual+smoothing*(l.sent-l.usual), 0
 }
 
@@ -15,7 +15,7 @@ func (l *load) endFrame() {
 // from a burst of so many. A source's own queue counts for only so much, so that a relay whose
 // backlog grows gains on the source that feeds it, until the two are in step.
 func (s *station) demand(room int) float64 {
-	clearingFrames, queueShare := 3.0, 0.4
+	const clearingFrames, queueShare = 2, 0.4
 	var backlog, queued float64
 	for _, f := range s.flows {
 		betters := s.betters(f)

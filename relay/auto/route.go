@@ -12,7 +12,8 @@ func (f *flow) outranks(one, other mac.NodeID) bool {
 // standing marks the source down, since it has other uses for its slots, and so that a flicker does not change the sender.
 func (f *flow) standing(node mac.NodeID) level {
 	if node == f.Source {
-		return f.reach[node].less(2)
+		const handicapDB = 2
+		return f.reach[node].less(handicapDB)
 	}
 	return f.reach[node]
 }
@@ -47,7 +48,7 @@ func (s *station) target(f *flow, b *block, betters mac.NodeSet) mac.NodeID {
 // While the source serves a relay, the destination listens too, and the relay has only the rest to send.
 func (s *station) quickest(f *flow, peers *[maxNodes]belief, relays mac.NodeSet) mac.NodeID {
 	// A second hop also costs signalling and time.
-	detour := 1.1
+	const detour = 1.1
 	direct, lack := s.neighbours.trusted(s.self, f.Destination), peers[f.Destination].lack
 	best, least := nobody, 0.0
 	if direct > 0 {

@@ -40,19 +40,18 @@ func (s *station) Transmit(turn mac.Turn) *mac.Transmission {
 	return s.modulate(&d, turn)
 }
 
-// spread suits the weakest neighbour. While any end is out of touch, it is the strongest there is.
+// spread suits the weakest neighbour. While the node has none, or an end is out of touch, it is the thickest.
 func (s *station) spread() int {
-	weakest := bestLevel
+	weakest, alone := bestLevel, true
 	for node := range (s.scheme.everyone() &^ mac.SetOf(s.self)).All() {
 		if s.neighbours[node].present() {
-			weakest = min(weakest, s.neighbours.trusted(s.self, node))
+			weakest, alone = min(weakest, s.neighbours.trusted(s.self, node)), false
 		} else if s.scheme.ends.Has(node) && s.claims[node].age == goneFrames {
 			weakest = 0
 		}
 	}
-	// A node that nobody has answered, or that is heard and not understood, may be at the edge of its range.
-	if weakest == bestLevel || s.bursts == 0 {
-		weakest = 0
+	if alone {
+		return spreadFor(0)
 	}
 	return spreadFor(weakest)
 }
