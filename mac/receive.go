@@ -73,6 +73,9 @@ func (n *Node) hear(burst *phy.Burst) {
 	case t.network != n.config.Network:
 		n.counts.BurstsForeign++
 	case n.sealer != nil && !n.sealer.isAuthentic(burst.Header):
+	case n.fresh != nil && epochOf(burst.Header) < n.fresh.epoch:
+		// An earlier run may have had any settings.
+		n.counts.BurstsReplayed++
 	case t.settings != int(n.config.Settings) || !planned:
 		n.counts.BurstsMismatched++
 	case n.fresh != nil && !n.admit(t, epochOf(burst.Header)):

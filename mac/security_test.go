@@ -222,6 +222,11 @@ func TestARecordingIsRefused(t *testing.T) {
 			n.start(rightKey, 0)
 			n.runToRound(5)
 		}},
+		"in a run with other settings": {2, testTiming, func(n *sealedNetwork, _ NodeID) {
+			n.config.Settings++
+			n.start(rightKey, 0, 1, 2)
+			n.runToRound(5)
+		}},
 	} {
 		t.Run(name, func(t *testing.T) {
 			n := newSealedNetwork(t, 400, c.timing)
