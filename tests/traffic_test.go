@@ -89,11 +89,7 @@ func TestAFileOutlastsAKilledRelayAndTwoSecondsOfDeadAir(t *testing.T) {
 		"air.interferers.jam.bandwidth=2 MHz", "air.interferers.jam.inr_db=40", "air.interferers.jam.duty=0.4", fmt.Sprintf("air.interferers.jam.period=%d s", jamPeriodS))
 	receiver, relay, sender := n.startWith("d", "--receive", f.out), n.startWith("r"), n.startWith("s", "--send", f.in)
 
-	for hang := time.Now().Add(hangLimit); !f.hasBegun(); time.Sleep(5 * time.Millisecond) {
-		if time.Now().After(hang) {
-			t.Fatalf("nothing arrives:\n%s", receiver.stderr.String())
-		}
-	}
+	f.awaitBytes(1)
 	relay.signal(syscall.SIGKILL)
 	n.air.awaitLog("r left")
 	if got, _ := os.ReadFile(f.out); string(got) != olderContents {
@@ -118,13 +114,17 @@ func TestAFileOutlastsAKilledRelayAndTwoSecondsOfDeadAir(t *testing.T) {
 	t.Errorf("the air never dropped out while the relay sent from %v s to %v s", starts[0], starts[len(starts)-1])
 }
 
-// hasBegun reports whether the receiver has written anything.
-func (f *transfer) hasBegun() bool {
-	parts, _ := filepath.Glob(filepath.Join(f.dir, ".*.part"))
-	return slices.ContainsFunc(parts, func(path string) bool {
-		info, err := os.Stat(path)
-		return err == nil && info.Size() > 0
-	})
+// awaitBytes waits until the receiver has written so much.
+func (f *transfer) awaitBytes(least int64) {
+	f.t.Helper()
+	for hang := time.Now().Add(hangLimit); time.Now().Before(hang); time.Sleep(5 * time.Millisecond) {
+		if parts, _ := filepath.Glob(filepath.Join(f.dir, ".*.part")); len(parts) == 1 {
+			if info, err := os.Stat(parts[0]); err == nil && info.Size() >= least {
+				return
+			}
+		}
+	}
+	f.t.Fatal("the file does not arrive")
 }
 
 func emissionStarts(t *testing.T, trace, node string) (seconds []float64) {
@@ -146,9 +146,11 @@ func emissionStarts(t *testing.T, trace, node string) (seconds []float64) {
 
 func TestBothEndsFailLoudlyWhenTheLinkStaysDead(t *testing.T) {
 	t.Parallel()
-	f, n := newTransfer(t, 5_000_000), startAir(t, nil, "link.scheme=auto", "traffic.timeout=1 s", "nodes.r.faults.unplug.at=1 s", "nodes.r.faults.unplug.duration=1 h")
-	n.startWith("r")
-	for _, end := range []*process{n.startWith("d", "--receive", f.out), n.startWith("s", "--send", f.in)} {
+	f, n := newTransfer(t, 5_000_000), startAir(t, nil, "link.scheme=auto", "traffic.timeout=1 s")
+	relay, ends := n.startWith("r"), []*process{n.startWith("d", "--receive", f.out), n.startWith("s", "--send", f.in)}
+	f.awaitBytes(100_000)
+	relay.signal(syscall.SIGKILL)
+	for _, end := range ends {
 		if complaint := end.wait(1).complaint(); !strings.Contains(complaint, "the transfer failed: no word from node") {
 			t.Errorf("an end says %q", complaint)
 		}

@@ -57,6 +57,11 @@ func (f *trafficFlags) check(cmd *cobra.Command, testbed, results string) error 
 	if err := refuseOverwriting([]string{testbed, f.send}, []string{f.receive, f.pcap}); err != nil {
 		return err
 	}
+	if f.receive != standardStream {
+		if err := refuseOverwriting([]string{f.receive}, []string{f.pcap, results}); err != nil {
+			return err
+		}
+	}
 	return refuseOverwriting([]string{f.send}, []string{results})
 }
 

@@ -18,10 +18,10 @@ type ending struct {
 	busyUntil time.Duration
 	// saidAll is the number of packets made when the node had no more to say of its transfers, or 0.
 	saidAll int64
-	// activity is a count that rises while the link lives, and activeAt when it last did.
-	activity int64
-	activeAt time.Duration
-	reached  bool
+	// heardAt is when burstsHeard last rose.
+	burstsHeard int64
+	heardAt     time.Duration
+	reached     bool
 }
 
 // An endless station hides the end of its stream, which is no longer that of a known number of packets.
@@ -33,21 +33,20 @@ func (s endless) Progress() relay.Progress {
 	return progress
 }
 
-// isQuiet notes a count, and reports whether it has stood still for the timeout.
-func (end *ending) isQuiet(activity int64, now, timeout time.Duration) bool {
-	if activity != end.activity {
-		end.activity, end.activeAt = activity, now
+// silence returns the time since a burst was last heard.
+func (end *ending) silence(burstsHeard int64, now time.Duration) time.Duration {
+	if burstsHeard != end.burstsHeard {
+		end.burstsHeard, end.heardAt = burstsHeard, now
 	}
-	return now-end.activeAt > timeout
+	return now - end.heardAt
 }
 
-// isThrough takes the number of bursts that the member has heard.
-func (e *Experiment) isThrough(m *member, now time.Duration, burstsHeard int64) bool {
+func (e *Experiment) isThrough(m *member, now time.Duration) bool {
 	end, node := &m.ending, m.traffic
 	finished := end.stream != nil && end.stream.Progress().Finished
 	switch {
 	case !node.Transfers():
-		return finished || e.cargo == aFile && end.isQuiet(burstsHeard, now, e.timeout())
+		return finished || e.cargo == aFile && end.silence(m.tap.BurstsHeard(), now) > e.timeout()
 	case !node.TransfersOver():
 		return false
 	case node.LinkDead() || finished:
@@ -59,7 +58,9 @@ func (e *Experiment) isThrough(m *member, now time.Duration, burstsHeard int64) 
 	if end.saidAll == 0 && node.SaidAll() {
 		end.saidAll = made
 	}
-	return made == 0 || end.saidAll > 0 && made-end.saidAll > e.packetsUnderWay() || end.isQuiet(made, now, e.timeout())
+	// A chain slows down, or stops, once its destination has left.
+	overdue := now-end.busyUntil > e.timeout()*time.Duration(len(e.testbed.Nodes)-1)
+	return made == 0 || end.saidAll > 0 && made-end.saidAll > e.packetsUnderWay() || overdue
 }
 
 // packetsUnderWay bounds the packets that a scheme has taken from a source, and not yet delivered or lost.

@@ -224,7 +224,7 @@ func (p *Process) advance(ctx context.Context, samples int64) error {
 	e, m := p.experiment, p.member
 	now := e.airTime(samples)
 	err := m.advance(ctx, now)
-	m.ending.reached = m.traffic != nil && e.isThrough(m, now, m.tap.BurstsHeard())
+	m.ending.reached = m.traffic != nil && e.isThrough(m, now)
 	return err
 }
 

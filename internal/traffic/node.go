@@ -33,7 +33,7 @@ type Config struct {
 	Timeout, StartTimeout time.Duration
 }
 
-// A Node is the traffic of one node. But for FileBytes, its methods are for the goroutine of the sample path.
+// A Node is the traffic of one node. Its methods are for the goroutine of the sample path.
 type Node struct {
 	config  Config
 	outlets []*outlet // by flow; nil where the node is not the source

@@ -9,7 +9,6 @@ import (
 	"fmt"
 	"io"
 	"slices"
-	"sync/atomic"
 
 	"github.com/relaynode/relaynode/internal/result"
 	"github.com/relaynode/relaynode/mac"
@@ -30,7 +29,7 @@ type sender struct {
 
 	offset, written int64
 	hash            []byte // nil until all is read
-	progress        atomic.Int64
+	progress        int64  // the bytes known to be written or, with no way back, to have left
 	timedOut        bool
 	// backlog is what waited in the lane after the last step.
 	backlog int
@@ -112,7 +111,7 @@ func (s *sender) step(ctx context.Context) {
 		s.say(s.latest())
 	}
 	if s.backlog = lane.length(); !s.answered {
-		s.progress.Store(max(s.progress.Load(), s.offset-int64(s.backlog)))
+		s.progress = max(s.progress, s.offset-int64(s.backlog))
 	}
 }
 
@@ -168,7 +167,7 @@ func (s *sender) hearFrom(from mac.NodeID, m fileMessage) bool {
 	case len(m.body) == 1:
 		s.settle(fmt.Errorf("the transfer failed: node %s %v", s.peer, refusal(m.body[0])))
 	}
-	s.progress.Store(s.written)
+	s.progress = s.written
 	return true
 }
 

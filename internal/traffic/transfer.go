@@ -212,10 +212,10 @@ func (n *Node) LinkDead() bool {
 	return n.sender != nil && n.sender.timedOut || n.receiver != nil && n.receiver.timedOut
 }
 
-// FileBytes returns how much has been sent and received of files. Any goroutine may call it.
+// FileBytes returns how much has been sent and received of files.
 func (n *Node) FileBytes() (bytes int64) {
 	if n.sender != nil {
-		bytes += n.sender.progress.Load()
+		bytes += n.sender.progress
 	}
 	if n.receiver != nil {
 		bytes += n.receiver.written.Load()
