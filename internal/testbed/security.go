@@ -27,7 +27,8 @@ func securityTable(t *Testbed) field {
 	s := &t.Security
 	keyFile := scalar(&s.KeyFile, func(text string) (string, error) {
 		if keyDigits.MatchString(text) {
-			return "", errors.New("is the name of the key's file, not the key, which results would then show")
+			// An error located at a --set would quote the value.
+			return "", oneLineError{errors.New("security.key_file is the name of the key's file, not the key, which results would then show")}
 		}
 		return text, nil
 	}, unlessZero)
