@@ -113,3 +113,17 @@ func mustParseChain(t *testing.T) *testbed.Testbed {
 	}
 	return tb
 }
+
+func TestBothWaysAllocateNothing(t *testing.T) {
+	s := newSimulation(t, LinkIdeal, "traffic.flows=source<->destination")
+	allocations := secondCallAllocations(func() {
+		for range 100 {
+			if _, err := s.link.step(); err != nil {
+				t.Fatal(err)
+			}
+		}
+	})
+	if allocations != 0 {
+		t.Errorf("%v allocations in 100 rounds", allocations)
+	}
+}
