@@ -44,17 +44,28 @@ func TestPingIperfAndACopyCrossTheRelay(t *testing.T) {
 	}
 }
 
-func TestPingCrossesAFixedSchemeAndOutlivesEachEnd(t *testing.T) {
+func TestPingCrossesAFixedSchemeWhichWarnsWithoutAKey(t *testing.T) {
 	t.Parallel()
 	l := startIPLink(t, append(slices.Clone(unhurriedIP), "link.scheme=df")...)
-	for _, name := range []string{"d", "s"} {
-		l.nodes[name].awaitLog("warning: .*" + keyWarning)
-		l.nodes[name].signal(syscall.SIGKILL)
-		l.nodes[name].wait(-1)
-		l.expectNoInterface(name)
-		l.start(name)
-		l.ping("s", farIPv4, 2)
-	}
 	l.ping("s", farIPv6, 2)
+	l.nodes["s"].awaitLog("warning: .*" + keyWarning)
 	l.stop()
+}
+
+func TestPingOutlivesEachEnd(t *testing.T) {
+	t.Parallel()
+	for _, scheme := range []string{"auto", "df"} {
+		t.Run(scheme, func(t *testing.T) {
+			t.Parallel()
+			l := startIPLink(t, append(withFreshKey(t, unhurriedIP...), "link.scheme="+scheme)...)
+			for _, name := range []string{"d", "s"} {
+				l.nodes[name].signal(syscall.SIGKILL)
+				l.nodes[name].wait(-1)
+				l.expectNoInterface(name)
+				l.start(name)
+				l.ping("s", farIPv4, 2)
+			}
+			l.stop()
+		})
+	}
 }
