@@ -12,8 +12,9 @@ import (
 	"github.com/relaynode/relaynode/internal/netnstest"
 )
 
-// A slow rate and a long lead suit a loaded machine. The low carrier keeps the oscillators within that rate's search.
-var unhurriedIP = []string{"radio.sample_rate=500 kS/s", "radio.lead=100 ms", "radio.frequency=144 MHz"}
+// A slow rate and a long lead suit a loaded machine, and the delay limit must then outlast a round.
+// The low carrier keeps the oscillators within that rate's search.
+var unhurriedIP = []string{"radio.sample_rate=500 kS/s", "radio.lead=100 ms", "radio.frequency=144 MHz", "traffic.max_delay=2 s"}
 
 const keyWarning = "has no key"
 
