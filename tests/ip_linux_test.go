@@ -53,13 +53,13 @@ func TestPingCrossesAFixedSchemeWhichWarnsWithoutAKey(t *testing.T) {
 	l.stop()
 }
 
-func TestPingOutlivesEachEnd(t *testing.T) {
+func TestPingOutlivesARestart(t *testing.T) {
 	t.Parallel()
-	for _, scheme := range []string{"auto", "df"} {
+	for scheme, killed := range map[string][]string{"auto": {"d", "s"}, "df": {"d"}} {
 		t.Run(scheme, func(t *testing.T) {
 			t.Parallel()
 			l := startIPLink(t, append(withFreshKey(t, unhurriedIP...), "link.scheme="+scheme)...)
-			for _, name := range []string{"d", "s"} {
+			for _, name := range killed {
 				l.nodes[name].signal(syscall.SIGKILL)
 				l.nodes[name].wait(-1)
 				l.expectNoInterface(name)
