@@ -23,7 +23,7 @@ func TestPingIperfAndACopyCrossTheRelay(t *testing.T) {
 	netnstest.Need(t, "iperf3")
 	settings, data := unhurriedIP, make([]byte, 300_000)
 	if thorough {
-		settings, data = []string{"radio.lead=30 ms"}, make([]byte, 10_000_000)
+		settings, data = []string{"radio.lead=30 ms", "traffic.max_delay=500 ms"}, make([]byte, 10_000_000)
 	}
 	l := startIPLink(t, withFreshKey(t, settings...)...)
 
