@@ -165,7 +165,7 @@ func (p *Process) Transfer(files Files) error {
 		case i < 0:
 			return fmt.Errorf("--send: no flow starts at node %s; give it to node %s, or see traffic.flows", e.name(p.id), e.name(flows[0].Source))
 		case e.cargo == aFile && p.id != master && flows[i].Destination != master:
-			return fmt.Errorf("--send: the others follow node %s, which must be one end of a transfer; put node %s first in the testbed", e.name(master), e.name(p.id))
+			return fmt.Errorf("--send: the others follow node %s, which must be one end of a transfer; put node %s first in the testbed, or for auto in traffic.flows", e.name(master), e.name(p.id))
 		}
 		p.member.traffic.Send(files.Send, flows[i].Destination)
 	}
