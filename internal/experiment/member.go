@@ -77,8 +77,9 @@ func (e *Experiment) newProtectedMember(id mac.NodeID, protection protection) (*
 	}
 	m.reporter, _ = station.(relay.Reporter)
 	if m.stream, _ = station.(relay.StreamStation); m.stream != nil {
-		for _, meter := range m.meters.All() {
+		for i, meter := range m.meters.All() {
 			meter.ExpectStream()
+			meter.OutlivesMaster = e.onDemand() && flows[i].Source != e.schedule.Plan().Master()
 		}
 		if m.traffic != nil {
 			m.ending.stream, m.stream = m.stream, endless{m.stream}

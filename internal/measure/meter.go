@@ -9,6 +9,9 @@ import (
 
 // A Meter is the relay.Sink that compares what a destination got with what was sent.
 type Meter struct {
+	// OutlivesMaster says that the flow goes on where it was when the time master is restarted.
+	OutlivesMaster bool
+
 	packets TestPackets
 	codec   *relay.Codec
 	sent    []byte
@@ -105,6 +108,9 @@ func (m *Meter) Miss(sequence int64, why mac.Miss) { m.misses.note(sequence, why
 
 // Restart makes the sequence numbers begin again, as the source's have. The packets since the last one heard were never sent.
 func (m *Meter) Restart() {
+	if m.OutlivesMaster {
+		return
+	}
 	m.next, m.afterHeard = 0, 0
 	clear(m.misses.recent)
 	clear(m.misses.older[:])

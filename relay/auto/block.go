@@ -16,8 +16,15 @@ const (
 	maxRingBits         = 3*maxBlockBits + grainBits
 )
 
-// leastStartInformation is what each of a word's first bits must tell, for more parity to be worth more than sending them again.
-const leastStartInformation = 0.25
+// leastSound returns what each of a word's first k bits must tell, for new parity to be worth more than sending them again.
+// Parity cannot get the decoder going on bits that are all but erased, least of all if few were heard. This is a fit to the decoder.
+func leastSound(k, heardBits int) float64 {
+	rate := float64(k) / float64(heardBits)
+	return max(0.15, min(0.6*rate*rate, 0.35))
+}
+
+// resentWorth is the share of their information that weak bits still add, once they have been sent again.
+const resentWorth = 0.3
 
 // newBlockCodes returns the code of a block by the number of its packets.
 func (s *scheme) newBlockCodes(newDecoder func(fec.Code) (fec.Decoder, error)) (codes [maxBlockPackets + 1]*rateless, err error) {
@@ -42,6 +49,8 @@ type block struct {
 	// failures counts the decodings that failed with what should have been enough.
 	failures int
 
+	// tries counts the times that the node has sent what it thought was enough.
+	tries int
 	// next is the grain after the last piece that anyone is known to have sent.
 	next int
 	// answerable is the network time from which reports allow for that piece.
@@ -51,42 +60,59 @@ type block struct {
 }
 
 type belief struct {
-	lack      float64 // as a share of the whole
-	fromStart bool
+	lack  float64 // as a share of the whole
+	sound float64 // as a share of the first k bits
 }
 
-func (w want) belief() belief { return belief{float64(w.lack) / wholeLack, w.fromStart} }
+func (w want) belief() belief {
+	return belief{float64(w.lack) / wholeLack, float64(w.sound) / soundParts}
+}
 
 func (b belief) satisfied() bool { return b.lack <= 0 }
 
-func (b *block) reset() {
-	*b = block{info: b.info, want: wantAll}
-	for node := range b.peers {
-		b.peers[node] = wantAll.belief()
+func allLacking() (peers [maxNodes]belief) {
+	for node := range peers {
+		peers[node] = wantAll.belief()
 	}
+	return peers
 }
+
+func (b *block) reset() { *b = block{info: b.info, want: wantAll, peers: allLacking()} }
 
 // tryDecoding decodes what is held if that stands a chance, and otherwise works out what is lacking.
 func (b *block) tryDecoding(code *rateless) {
-	const hopeless, maxFailures = 1.02, 6
+	const maxFailures = 6
 	k, llrs := code.infoBits, b.held.llrs[:b.held.extent]
-	first := informationIn(llrs[:min(k, len(llrs))])
-	information := first + informationIn(llrs[min(k, len(llrs)):])
-	if information > hopeless*float64(k) && code.decode(b.info, &b.held) {
+	apparent := informationIn(llrs)
+	information := max(0, apparent+b.held.understated)
+	if max(information, apparent) > float64(k) && code.decode(b.info, &b.held) {
 		b.decoded, b.want = true, want{}
 		return
 	}
-	lack := 1 - information/needed(k, information/float64(len(llrs)))
-	if lack <= 0 {
+	need, scale := needed(k, min(1, information/float64(len(llrs)))), information/max(apparent, 1)
+	if information >= need {
 		b.failures++
 	}
-	b.want = want{
-		lack:      uint8(min(max(math.Ceil(lack*wholeLack), float64(1+b.failures)), wholeLack)),
-		fromStart: first < leastStartInformation*float64(min(k, len(llrs))),
+	sound := soundPartsOf(llrs, k, scale)
+	if sound < soundParts {
+		information -= (1 - resentWorth) * scale * informationIn(llrs[sound*k/soundParts:])
 	}
+	lack := max(math.Ceil((1-information/need)*wholeLack), float64(1+b.failures))
+	b.want = want{lack: uint8(min(lack, wholeLack)), sound: uint8(sound)}
 	// Interference can leave LLRs that are sure and wrong, which no more parity would outvote.
 	if b.failures == maxFailures {
 		b.held.reset()
 		b.want, b.failures = wantAll, 0
 	}
+}
+
+// soundPartsOf counts a word's first parts that are good enough, with scale times the information that their LLRs show.
+func soundPartsOf(llrs []float32, k int, scale float64) (parts int) {
+	for ; parts < soundParts; parts++ {
+		part := llrs[min(parts*k/soundParts, len(llrs)):min((parts+1)*k/soundParts, len(llrs))]
+		if scale*informationIn(part) < leastSound(k, len(llrs))*float64(len(part)) {
+			break
+		}
+	}
+	return parts
 }

@@ -66,11 +66,13 @@ func (r *rateless) decode(info []byte, held *softWord) bool {
 type softWord struct {
 	llrs   []float32 // round the ring
 	extent int       // all from here on are 0
+	// understated is the information by which the LLRs look weaker than they are, as max-log ones of dense QAM do in noise.
+	understated float64
 }
 
 func (w *softWord) reset() {
 	clear(w.llrs[:w.extent])
-	w.extent = 0
+	w.extent, w.understated = 0, 0
 }
 
 // A mapper turns stretches of a ring into symbols and back. As in TS 38.212, section 5.4.2.2,
@@ -106,7 +108,9 @@ func (m *mapper) modulate(symbols []complex64, modulation qam.Modulation, code *
 func (m *mapper) demodulate(word *softWord, symbols phy.SoftSymbols, modulation qam.Modulation, code *rateless, start int) {
 	width := modulation.BitsPerSymbol()
 	llrs, ring := m.llrs[:width*len(symbols.Points)], word.llrs[:code.ringBits()]
-	symbols.LLRs(llrs, modulation)
+	if symbols.LLRs(llrs, modulation); modulation > qam.QPSK {
+		word.understated += informationOf(symbols, modulation) - informationIn(llrs)
+	}
 	at := start
 	for place := range width {
 		for i := place; i < len(llrs); i += width {

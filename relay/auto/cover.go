@@ -43,10 +43,12 @@ func coverFor(bits, spread, room int) cover {
 	return c
 }
 
-// spreadFor returns the thinnest spread that outlasts a sudden fade from the given level.
-func spreadFor(weakest level) (spread int) {
-	const marginDB = 8
-	for spread+1 < len(spreads) && spreads[spread].decibels+marginDB > weakest.decibels() {
+const thickestSpread = len(spreads) - 1
+
+// spreadFor returns the thinnest spread that has some margin at the given Es/N0, or else the thickest.
+func spreadFor(decibels float64) (spread int) {
+	const marginDB = 3
+	for spread < thickestSpread && spreads[spread].decibels+marginDB > decibels {
 		spread++
 	}
 	return spread

@@ -10,10 +10,11 @@ import (
 // The widths of a descriptor's fixed fields, in bits.
 const (
 	runBits      = 5
-	quartersBits = 7
+	quartersBits = 8
 	ageBits      = 4
 	levelBits    = 7
 	lackBits     = 4
+	soundBits    = 4
 	packetsBits  = 3
 	grainsBits   = 9
 )
@@ -66,13 +67,17 @@ type span struct {
 // A want is what a node needs in order to decode a block.
 type want struct {
 	lack uint8 // in parts of wholeLack; 0 if it needs nothing
-	// fromStart says that parity will not do, since it has too little of the word's first bits.
-	fromStart bool
+	// sound is how many of soundParts of the word's first k bits it has heard well. Unless
+	// that is all, new parity will not do, and the next piece should begin after them.
+	sound uint8
 }
 
-const wholeLack = 1<<lackBits - 1
+const (
+	wholeLack  = 1<<lackBits - 1
+	soundParts = 1<<soundBits - 1
+)
 
-var wantAll = want{wholeLack, true}
+var wantAll = want{lack: wholeLack}
 
 // A piece is a stretch of one block's word.
 type piece struct {
@@ -131,6 +136,7 @@ func (c *descriptorCoder) head(d *descriptor) {
 	}
 	for node := range s.nodes {
 		fixed(&c.fieldCoder, &d.claims[node].quarters, quartersBits)
+		d.claims[node].greedy = c.flag(d.claims[node].greedy)
 		fixed(&c.fieldCoder, &d.claims[node].age, ageBits)
 		if c.flag(d.hears[node] > 0) {
 			fixed(&c.fieldCoder, &d.hears[node], levelBits)
@@ -172,7 +178,11 @@ func (c *descriptorCoder) report(r *report) {
 	for i := range r.spanCount {
 		s := &r.spans[i]
 		if fixed(f, &s.want.lack, lackBits); s.want.lack > 0 {
-			s.want.fromStart = c.flag(s.want.fromStart)
+			if c.flag(s.want.sound == soundParts) {
+				s.want.sound = soundParts
+			} else {
+				fixed(f, &s.want.sound, soundBits)
+			}
 		}
 		more := s.blocks - 1
 		small(f, &more)

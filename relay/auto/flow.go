@@ -92,7 +92,7 @@ func (f *flow) advance(base int64) {
 // follow takes in where another node says that the flow stands, and reports whether they speak of the same run.
 func (f *flow) follow(r *report, self mac.NodeID) bool {
 	switch {
-	case r.epoch < f.epoch:
+	case r.epoch < f.epoch, self == f.Source && f.epoch == unknownEpoch:
 		return false
 	case self == f.Source && (r.epoch > f.epoch || r.base > f.top):
 		// The other remembers some earlier run, which this one must outrank.
@@ -109,18 +109,20 @@ func (f *flow) follow(r *report, self mac.NodeID) bool {
 	return true
 }
 
-// believe takes in what a node lacked when it made a burst for the given network time.
+// believe takes in what a node lacked when it made a burst for the given network time,
+// except where a piece has been sent that the node could not yet have heard.
 func (f *flow) believe(node mac.NodeID, r *report, sent int64) {
-	number := r.base
+	next := r.base
 	note := func(w want, end int64) {
-		for ; number < end; number++ {
-			if b := f.block(number); number >= f.base && (w.lack == 0 || sent >= b.answerable) {
+		for number := max(next, f.base); number < end; number++ {
+			if b := f.block(number); w.lack == 0 || sent >= b.answerable {
 				b.peers[node] = w.belief()
 			}
 		}
+		next = end
 	}
 	for _, s := range r.spans[:r.spanCount] {
-		note(s.want, number+int64(s.blocks))
+		note(s.want, next+int64(s.blocks))
 	}
 	if !r.cut {
 		note(wantAll, f.base+windowBlocks)

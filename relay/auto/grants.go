@@ -82,8 +82,9 @@ func (c *calendar) enter(s *scheme, frame int64, g grant) {
 
 // A claim is what is known of one node's need for the air.
 type claim struct {
-	quarters int // of a slot, in each frame
-	age      int // frames since the node said so, up to goneFrames
+	quarters int  // of a slot, in each frame
+	greedy   bool // it would take more, if others left it
+	age      int  // frames since the node said so, up to goneFrames
 }
 
 const (
@@ -99,8 +100,7 @@ func quartersFor(symbols float64) int {
 }
 
 // allot is the master's sharing of a frame. Small claims are met in full, since they carry the acknowledgements.
-// While the air is mostly idle, so are the others, and the slots left over keep every node's wait short.
-// Otherwise the large claims share all that remains, in proportion.
+// The large ones share the rest in proportion, up to a little over what was asked. Any slots left over keep every node's wait short.
 func (s *scheme) allot(frame int64, claims *[maxNodes]claim) (g grant) {
 	const smallSlots = 2
 	var large mac.NodeSet
@@ -118,9 +118,7 @@ func (s *scheme) allot(frame int64, claims *[maxNodes]claim) (g grant) {
 		g[node] = uint8(min(slots, smallSlots))
 		free, wanted = free-int(g[node]), wanted+slots
 	}
-	if 3*wanted <= 2*s.slots {
-		free -= s.slots - wanted
-	}
+	free -= max(0, s.slots-wanted-wanted/4)
 	for ; free > 0 && large != 0; free-- {
 		neediest, most := nobody, 0.0
 		for node := range large.All() {

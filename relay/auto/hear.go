@@ -66,10 +66,12 @@ func (s *station) learn(turn mac.Turn, sender mac.NodeID) (current [maxFlows]boo
 	}
 	for node := range (s.scheme.everyone() &^ mac.SetOf(s.self)).All() {
 		// Hearsay counts as a frame older, so that it cannot go round for ever.
-		if told := d.claims[node]; node == sender {
-			s.claims[node] = claim{quarters: told.quarters}
-		} else if told.age+1 < s.claims[node].age {
-			s.claims[node] = claim{told.quarters, told.age + 1}
+		told := d.claims[node]
+		if node != sender {
+			told.age++
+		}
+		if node == sender || told.age < s.claims[node].age {
+			s.claims[node] = told
 		}
 	}
 	for i, f := range s.flows {

@@ -2,8 +2,10 @@ package auto
 
 import (
 	"math"
+	"slices"
 	"sync"
 
+	"github.com/relaynode/relaynode/phy"
 	"github.com/relaynode/relaynode/phy/qam"
 	"github.com/relaynode/relaynode/relay/internal/rates"
 )
@@ -19,7 +21,10 @@ const (
 )
 
 func levelOf(snr float64) level {
-	return level(max(1, min(2*(10*math.Log10(snr)-floorDB), float64(bestLevel))))
+	if steps := 2 * (10*math.Log10(snr) - floorDB); steps > 0 {
+		return level(min(steps, float64(bestLevel)))
+	}
+	return 0
 }
 
 func (l level) decibels() float64 { return floorDB + float64(l)/2 }
@@ -31,6 +36,9 @@ func (l level) less(decibels int) level { return level(max(0, int(l)-2*decibels)
 func (l level) information(modulation qam.Modulation) float64 {
 	return levels()[l].information[modulation]
 }
+
+// planes is information for each bit of an axis, from the safest. It is empty at level 0.
+func (l level) planes(modulation qam.Modulation) []float64 { return levels()[l].planes[modulation] }
 
 // modulation returns the one that carries the most.
 func (l level) modulation() qam.Modulation { return levels()[l].modulation }
@@ -49,17 +57,25 @@ func rateOf(modulation qam.Modulation, perBit float64) float64 {
 
 type levelFacts struct {
 	information [qam.QAM256 + 1]float64
+	planes      [qam.QAM256 + 1][]float64
 	modulation  qam.Modulation
 	rate        float64
 }
 
 var levels = sync.OnceValue(func() *[bestLevel + 1]levelFacts {
+	// A denser modulation must earn its place, since it tells less to those who overhear.
+	const leastGain = 1.02
 	var table [bestLevel + 1]levelFacts
 	for l := level(1); l <= bestLevel; l++ {
 		facts := &table[l]
 		for _, modulation := range rates.Modulations {
-			facts.information[modulation], _ = rates.BitInformation(modulation, math.Pow(10, l.decibels()/10))
-			if rate := rateOf(modulation, facts.information[modulation]); rate > facts.rate {
+			means, _ := rates.AxisInformation(modulation, math.Pow(10, l.decibels()/10))
+			facts.planes[modulation] = slices.Clone(means[:modulation.BitsPerSymbol()/2])
+			slices.Reverse(facts.planes[modulation])
+			for _, mean := range facts.planes[modulation] {
+				facts.information[modulation] += mean / float64(len(facts.planes[modulation]))
+			}
+			if rate := rateOf(modulation, facts.information[modulation]); rate > leastGain*facts.rate {
 				facts.modulation, facts.rate = modulation, rate
 			}
 		}
@@ -99,4 +115,15 @@ func informationIn(llrs []float32) float64 {
 		}
 	}
 	return float64(sum) * float64(len(llrs)) / float64(max(1, (len(llrs)+stride-1)/stride))
+}
+
+// informationOf estimates what some symbols tell of their bits, from their SNRs.
+func informationOf(symbols phy.SoftSymbols, modulation qam.Modulation) float64 {
+	const stride = 17
+	var sum, samples float64
+	for i := 0; i < len(symbols.Points); i += stride {
+		sum += levelOf(float64(symbols.PowerGains[i] / symbols.NoiseVariances[i])).information(modulation)
+		samples++
+	}
+	return sum / samples * float64(len(symbols.Points)*modulation.BitsPerSymbol())
 }

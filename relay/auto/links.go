@@ -10,6 +10,8 @@ import (
 type neighbour struct {
 	// latest and mean are the Es/N0 of its bursts, as ratios. They are 0 while it is gone.
 	latest, mean float64
+	// swingDB is the mean distance of the one from the other.
+	swingDB float64
 	// unheard counts the frames since its last header, and unread those since its last descriptor, up to goneFrames.
 	unheard, unread int
 	// hears is how well it said that it hears each node.
@@ -25,14 +27,15 @@ func (all *neighbours) forget() {
 }
 
 func (n *neighbour) measure(snr float64) {
-	const smoothing, highest = 1.0 / 16, 1e5
+	const smoothing, highest, rayleighSwingDB = 1.0 / 16, 1e5, 4.4
 	if math.IsNaN(snr) || snr <= 0 {
 		return
 	}
 	if n.latest, n.unheard = min(snr, highest), 0; n.mean == 0 {
-		n.mean = n.latest
+		n.mean, n.swingDB = n.latest, rayleighSwingDB
 	}
 	n.mean += smoothing * (n.latest - n.mean)
+	n.swingDB += smoothing * (math.Abs(10*math.Log10(n.latest/n.mean)) - n.swingDB)
 }
 
 // age lets a frame go by.
@@ -50,7 +53,7 @@ func (n *neighbour) forecast() level {
 		return 0
 	}
 	const persistence = 0.3
-	return levelOf(persistence*n.latest + (1-persistence)*n.mean)
+	return max(1, levelOf(persistence*n.latest+(1-persistence)*n.mean))
 }
 
 func (n *neighbour) present() bool { return n.unread < goneFrames }

@@ -30,7 +30,8 @@ func (s *station) betters(f *flow) (nodes mac.NodeSet) {
 
 // target returns the node for which this one should size its next piece of a block, or nobody if it should send none.
 func (s *station) target(f *flow, b *block, betters mac.NodeSet) mac.NodeID {
-	if !b.decoded || s.self == f.Destination || b.peers[f.Destination].satisfied() {
+	// A belief about a node that is gone would never be put right.
+	if !b.decoded || s.self == f.Destination || b.peers[f.Destination].satisfied() && s.neighbours[f.Destination].present() {
 		return nobody
 	}
 	for node := range betters.All() {
@@ -41,47 +42,61 @@ func (s *station) target(f *flow, b *block, betters mac.NodeSet) mac.NodeID {
 	if s.self != f.Source {
 		betters = 0
 	}
-	return s.quickest(f, &b.peers, betters)
+	return s.quickest(f, &b.peers, betters).target
 }
 
-// quickest returns the destination, or the relay through which a block takes the least air, or nobody if there is no way.
-// While the source serves a relay, the destination listens too, and the relay has only the rest to send.
-func (s *station) quickest(f *flow, peers *[maxNodes]belief, relays mac.NodeSet) mac.NodeID {
-	// A second hop also costs signalling and time.
+// A route is a way to the destination, with the symbols that each hop takes for a bit of a block.
+type route struct {
+	target              mac.NodeID
+	firstHop, secondHop float64
+}
+
+// cost marks a detour up, since it also takes signalling and time.
+func (r route) cost() float64 {
 	const detour = 1.1
-	direct, lack := s.neighbours.trusted(s.self, f.Destination), peers[f.Destination].lack
-	best, least := nobody, 0.0
+	if r.secondHop > 0 {
+		return detour * (r.firstHop + r.secondHop)
+	}
+	return r.firstHop
+}
+
+// quickest returns the route that takes the least air: straight to the destination, or through one of some relays.
+// While the source serves a relay the destination listens too, and the relay has only the rest to send.
+func (s *station) quickest(f *flow, peers *[maxNodes]belief, relays mac.NodeSet) route {
+	best, direct, lack := route{target: nobody}, s.neighbours.trusted(s.self, f.Destination), 1.0
 	if direct > 0 {
-		best, least = f.Destination, lack/direct.rate()
+		lack = peers[f.Destination].lack
+		best = route{target: f.Destination, firstHop: lack / direct.rate()}
 	}
 	for node := range relays.All() {
 		first := s.neighbours.trusted(s.self, node)
 		if first == 0 {
 			continue
 		}
-		symbols := peers[node].lack / first.rate()
-		symbols += max(0, lack-symbols*direct.rateWith(first.modulation())) / f.reach[node].rate()
-		if best == nobody || detour*symbols < least {
-			best, least = node, detour*symbols
+		way := route{target: node, firstHop: peers[node].lack / first.rate()}
+		way.secondHop = max(0, lack-way.firstHop*direct.rateWith(first.modulation())) / f.reach[node].rate()
+		if best.target == nobody || way.cost() < best.cost() {
+			best = way
 		}
 	}
 	return best
 }
 
-// firstHop returns the target of a new block, or nobody if the node has none to send.
-func (s *station) firstHop(f *flow, betters mac.NodeSet) mac.NodeID {
+// newBlocksRoute has nobody for a target unless the node is the source, and may begin another block.
+func (s *station) newBlocksRoute(f *flow, betters mac.NodeSet) route {
 	if f.queue == nil || f.top == f.base+windowBlocks {
-		return nobody
+		return route{target: nobody}
 	}
-	return s.quickest(f, &f.block(f.top).peers, betters)
+	peers := allLacking()
+	return s.quickest(f, &peers, betters)
 }
 
 // expect takes in that a piece was sent, by this node or another, and what each listener should have gained by it.
 func (s *station) expect(f *flow, b *block, sender mac.NodeID, c cut) {
 	code := s.blockCodes[c.packets]
 	for node := range (s.scheme.everyone() &^ mac.SetOf(s.self)).All() {
-		peer, perBit := &b.peers[node], s.neighbours.link(sender, node).information(c.modulation)
-		peer.hear(c, perBit, code.infoBits)
+		peer := &b.peers[node]
+		peer.hear(c, s.neighbours.link(sender, node), code.infoBits)
 		if node == sender || node == f.Destination && c.final {
 			*peer = belief{}
 		}
@@ -89,22 +104,18 @@ func (s *station) expect(f *flow, b *block, sender mac.NodeID, c cut) {
 	b.next = (c.start + c.grains) % (code.ringBits() / grainBits)
 }
 
-// lackWith returns the share that a piece has to supply. One that goes over the start again adds less to what was held.
-func (b belief) lackWith(perBit float64) float64 {
-	if b.fromStart && !b.satisfied() {
-		return 1 - (1-b.lack)*(1-perBit)
+// hear takes in a piece that comes at the given level. Its planes, from the safest, carry equal stretches of the word.
+func (b *belief) hear(c cut, link level, k int) {
+	planes, least := link.planes(c.modulation), leastSound(k, (c.start+c.grains)*grainBits)
+	need := needed(k, link.information(c.modulation))
+	for i, perBit := range planes {
+		bits := float64(c.grains*grainBits) / float64(len(planes))
+		from := (float64(c.start*grainBits) + float64(i)*bits) / float64(k)
+		if perBit >= least && from <= b.sound+1./soundParts {
+			b.sound = max(b.sound, min(1, from+bits/float64(k)))
+		} else if b.sound < 1 {
+			perBit *= resentWorth
+		}
+		b.lack -= bits * perBit / need
 	}
-	return b.lack
-}
-
-func (b *belief) hear(c cut, perBit float64, infoBits int) {
-	if c.start == 0 && perBit >= leastStartInformation {
-		*b = belief{lack: b.lackWith(perBit)}
-	}
-	b.lack -= float64(c.grains) * grainShare(perBit, infoBits)
-}
-
-// grainShare returns the share of what a word needs that one grain supplies.
-func grainShare(perBit float64, infoBits int) float64 {
-	return grainBits * perBit / needed(infoBits, perBit)
 }

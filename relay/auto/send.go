@@ -8,6 +8,9 @@ import (
 	"github.com/relaynode/relaynode/phy/qam"
 )
 
+// leastPieceSymbols is the least room that is worth a piece.
+const leastPieceSymbols = grainBits
+
 // A draft is a burst that is being filled.
 type draft struct {
 	descriptorCoder
@@ -31,29 +34,29 @@ func (s *station) Transmit(turn mac.Turn) *mac.Transmission {
 	}
 	d := draft{room: s.grid.room(turn.Slot, last), spread: s.spread(), margin: 1}
 	s.describe(&d)
+	s.size(&d)
 	s.fill(&d)
 	if len(s.descriptor.pieces) == 0 && s.spoke && !s.hasNews {
 		return nil
 	}
 	s.spoke, s.hasNews, s.bursts = true, false, s.bursts+1
-	s.load.sent += float64(d.symbols)
 	return s.modulate(&d, turn)
 }
 
-// spread suits the weakest neighbour. While the node has none, or an end is out of touch, it is the thickest.
+// spread is enough for every neighbour in one of its usual fades. While the node has none, or an end is out of touch, it is the thickest.
 func (s *station) spread() int {
-	weakest, alone := bestLevel, true
+	spread, alone := 0, true
 	for node := range (s.scheme.everyone() &^ mac.SetOf(s.self)).All() {
-		if s.neighbours[node].present() {
-			weakest, alone = min(weakest, s.neighbours.trusted(s.self, node)), false
+		if neighbour := &s.neighbours[node]; neighbour.present() {
+			spread, alone = max(spread, spreadFor(s.neighbours.trusted(s.self, node).decibels()-neighbour.swingDB)), false
 		} else if s.scheme.ends.Has(node) && s.claims[node].age == goneFrames {
-			weakest = 0
+			return thickestSpread
 		}
 	}
 	if alone {
-		return spreadFor(0)
+		return thickestSpread
 	}
-	return spreadFor(weakest)
+	return spread
 }
 
 // describe writes the head of the descriptor.
@@ -73,17 +76,32 @@ func (s *station) describe(d *draft) {
 		f.closed = f.closed || f.queue != nil && f.queue.Ended()
 	}
 	s.chooseReports(d)
+}
 
-	// The claim changes the head's contents, but not its length.
-	descriptorSymbols := coverFor(d.used, d.spread, math.MaxInt).symbols()
-	demand := s.demand(max(0, d.room-descriptorSymbols))
-	s.claims[s.self] = claim{quarters: quartersFor(float64(descriptorSymbols) + demand)}
-	out.claims = s.claims
+// size fits the burst to the work that waits, and puts the node's claim in the head, whose length that leaves alone.
+func (s *station) size(d *draft) {
+	const quietQuarters, quietMargin = 8, 1.25
+	w := s.work()
+	overhead := coverFor(d.used, d.spread, math.MaxInt).symbols()
+	if w.any() {
+		// A short burst is not to be all descriptor for the sake of onlookers.
+		if 2*overhead > d.room {
+			d.spread = min(d.spread, spreadFor(w.weakest.decibels()))
+		}
+		overhead = d.room - d.roomForPiece() + leastPieceSymbols
+	}
+	s.claims[s.self] = s.claim(w, max(0, d.room-overhead), overhead)
+	s.descriptor.claims = s.claims
 	s.writeHead(d)
 	// With air to spare, a piece that surely decodes saves a round trip.
-	if demand < pitchSymbols {
-		d.margin = 1.25
+	if s.claims[s.self].quarters <= quietQuarters {
+		d.margin = quietMargin
 	}
+}
+
+// roomForPiece returns the symbols that are left once the descriptor lists one more.
+func (d *draft) roomForPiece() int {
+	return d.room - d.symbols - coverFor(d.used+maxPieceBits+1, d.spread, math.MaxInt).symbols()
 }
 
 // chooseReports makes the reports as full as leaves room for some pieces. If even
@@ -129,20 +147,19 @@ func (s *station) fill(d *draft) {
 
 // addPiece adds one of the flow's oldest block that needs it, or else of a new block, and reports whether it could.
 func (s *station) addPiece(d *draft, f *flow, betters mac.NodeSet) bool {
-	const leastSymbols = 2 * grainBits
-	bits := d.used + maxPieceBits + 1
-	room := d.room - d.symbols - coverFor(bits, d.spread, math.MaxInt).symbols()
-	if room < leastSymbols || bits > len(d.bits) || len(s.descriptor.pieces) == maxPieces {
+	room := d.roomForPiece()
+	if room < leastPieceSymbols || d.used+maxPieceBits >= len(d.bits) || len(s.descriptor.pieces) == maxPieces {
 		return false
 	}
 	for cursor := &d.cursors[f.index]; ; {
-		if *cursor == f.top && (s.firstHop(f, betters) == nobody || !f.takeBlock(s.scheme)) {
+		if *cursor == f.top && (s.newBlocksRoute(f, betters).target == nobody || !f.takeBlock(s.scheme)) {
 			return false
 		}
 		number, b := *cursor, f.block(*cursor)
 		*cursor++
 		if target := s.target(f, b, betters); target != nobody {
 			p := piece{flow: f.index, block: int(number - f.base), cut: s.cutFor(f, b, target, room, d.margin)}
+			s.load.sent(s.self == f.Source, p.symbols())
 			d.flag(true)
 			d.piece(&p)
 			s.descriptor.pieces, d.symbols = append(s.descriptor.pieces, p), d.symbols+p.symbols()
@@ -153,20 +170,24 @@ func (s *station) addPiece(d *draft, f *flow, betters mac.NodeSet) bool {
 
 // cutFor sizes a piece to what the target lacks, within so many symbols, and counts on its being sent.
 func (s *station) cutFor(f *flow, b *block, target mac.NodeID, room int, margin float64) cut {
-	link, peer := s.neighbours.link(s.self, target), &b.peers[target]
+	link, peer, k := s.neighbours.link(s.self, target), &b.peers[target], s.blockCodes[b.packets].infoBits
 	c := cut{packets: b.packets, modulation: link.modulation(), start: b.next}
-	if peer.fromStart {
-		c.start = 0
+	if peer.sound < 1 {
+		c.start = int(peer.sound * float64(k) / grainBits)
 	}
 	perBit := link.information(c.modulation)
-	wanted := peer.lackWith(perBit) / grainShare(perBit, s.blockCodes[b.packets].infoBits)
+	wanted := peer.lack * needed(k, perBit) / (grainBits * perBit)
+	// Each try that fails holds up the whole flow for a round trip, so the next takes less of a chance.
+	const caution, maxMargin = 0.05, 3
+	margin = min(margin+caution*float64(b.tries*b.tries), maxMargin)
 	c.grains = min(int(math.Ceil(margin*wanted)), room*c.modulation.BitsPerSymbol()/grainBits, maxPieceGrains)
-	enough := float64(c.grains) >= wanted
-	c.final = enough && target == f.Destination
-	s.expect(f, b, s.self, c)
-	if peer.fromStart = false; enough {
-		peer.lack = 0
+	// If the piece is cut short, the next goes on from its end.
+	rest := belief{lack: max(0, peer.lack*(1-float64(c.grains)/wanted)), sound: 1}
+	if rest.satisfied() {
+		c.final, b.tries = target == f.Destination, b.tries+1
 	}
+	s.expect(f, b, s.self, c)
+	*peer = rest
 	return c
 }
 

@@ -97,7 +97,8 @@ func (s *station) beginFrame(frame int64) {
 			f.epoch = frame + 1
 		}
 	}
-	s.load.endFrame()
+	s.load.own.endFrame()
+	s.load.arriving.endFrame()
 	s.farewell.beginFrame(s)
 	if s.self == s.scheme.master() {
 		for next := max(frame, s.calendar.newest+1); next <= frame+s.grid.horizon; next++ {

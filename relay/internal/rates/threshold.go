@@ -26,7 +26,7 @@ func limitDB(modulation qam.Modulation, n, k int) float64 {
 	low, high, length := -20.0, 40.0, float64(n)
 	for high-low > 0.02 {
 		middle := (low + high) / 2
-		capacity, dispersion := BitInformation(modulation, math.Pow(10, middle/10))
+		capacity, dispersion := bitInformation(modulation, math.Pow(10, middle/10))
 		if length*capacity-math.Sqrt(length*dispersion)*inverseQ+math.Log2(length)/2 < float64(k) {
 			low = middle
 		} else {
@@ -36,9 +36,20 @@ func limitDB(modulation qam.Modulation, n, k int) float64 {
 	return high
 }
 
-// BitInformation returns the mean C and the variance V of the information that
+// bitInformation returns the mean C and the variance V of the information that
 // one code bit carries, when each is demapped on its own from a Gray-coded axis.
-func BitInformation(modulation qam.Modulation, snr float64) (mean, variance float64) {
+func bitInformation(modulation qam.Modulation, snr float64) (mean, variance float64) {
+	bits := max(1, modulation.BitsPerSymbol()/2)
+	means, squares := AxisInformation(modulation, snr)
+	for bit := range bits {
+		mean += means[bit] / float64(bits)
+		variance += max(0, squares[bit]-means[bit]*means[bit]) / float64(bits)
+	}
+	return mean, variance
+}
+
+// AxisInformation returns the mean and the mean square of the information in each bit of an axis, from the least safe.
+func AxisInformation(modulation qam.Modulation, snr float64) (means, squares [4]float64) {
 	const stride, reach = 0.5, 4.5 // of the integral over the noise, in standard deviations
 	bits := max(1, modulation.BitsPerSymbol()/2)
 	if modulation == qam.BPSK {
@@ -46,7 +57,6 @@ func BitInformation(modulation qam.Modulation, snr float64) (mean, variance floa
 	}
 	levels := 1 << bits
 	spacing := 2 * math.Sqrt(3*snr/float64(levels*levels-1))
-	var means, squares [4]float64
 	for sent := range levels / 2 { // the other half mirrors these
 		for noise := -reach; noise <= reach; noise += stride {
 			var all float64
@@ -67,9 +77,5 @@ func BitInformation(modulation qam.Modulation, snr float64) (mean, variance floa
 			}
 		}
 	}
-	for bit := range bits {
-		mean += means[bit] / float64(bits)
-		variance += max(0, squares[bit]-means[bit]*means[bit]) / float64(bits)
-	}
-	return mean, variance
+	return means, squares
 }
