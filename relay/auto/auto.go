@@ -33,7 +33,7 @@ type scheme struct {
 	flows []relay.Flow
 	// ends are the nodes at which a flow starts or stops.
 	ends mac.NodeSet
-	// order is that of the nodes' bursts in a frame: the master, relays, and the other ends.
+	// order is that of the nodes' bursts in a frame: the master, the other ends, and relays.
 	order []mac.NodeID
 	slots int // in a frame
 	// A block holds up to blockPackets packets of packetBits.
@@ -59,7 +59,7 @@ func New(network relay.Network, _ Options) (_ relay.Scheme, err error) {
 		s.ends |= mac.SetOf(flow.Source, flow.Destination)
 	}
 	master := mac.SetOf(s.master())
-	s.order = slices.Concat(slices.Collect(master.All()), slices.Collect((s.everyone() &^ s.ends).All()), slices.Collect((s.ends &^ master).All()))
+	s.order = slices.Concat(slices.Collect(master.All()), slices.Collect((s.ends &^ master).All()), slices.Collect((s.everyone() &^ s.ends).All()))
 	s.slots = max(leastFrameSlots, slotsPerNode*s.nodes)
 	return s, nil
 }
@@ -76,7 +76,8 @@ func (*scheme) CarriesAnyFlows() {}
 func (s *scheme) Plan() mac.Plan {
 	plan := mac.Plan{Nodes: s.nodes}
 	for slot := range s.slots {
-		symbols := min(s.frameSymbols()-slot*pitchSymbols, phy.MaxPayloadSymbols)
+		// A longer header or guard makes longer slots, in which a burst that runs on has more room.
+		symbols := min(slotSymbols+(s.slots-1-slot)*pitchSymbols*3/2, phy.MaxPayloadSymbols)
 		plan.Slots = append(plan.Slots, mac.Slot{Senders: s.everyone(), Receivers: s.everyone(), Symbols: symbols, Overrun: symbols - slotSymbols, Power: 1})
 	}
 	plan.Slots[0].Senders = mac.SetOf(s.master())

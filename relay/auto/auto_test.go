@@ -50,10 +50,11 @@ func TestTheDestinationAddsTheRelaysParityToWhatItOverheard(t *testing.T) {
 	apart, _ := goodput(blocked)
 	together, g := goodput(4)
 	expectBetween(t, "the share of two hops' capacity", apart/(shannonMbps(12)/2), 0.6, 1)
-	// The destination overhears 0.44 of each block, so two hops' time becomes 1.56.
-	expectBetween(t, "the gain from overhearing", together/apart, 1.15, 2/1.56*1.05)
-	expectBetween(t, "the share of blocks combined", g.figure(d, "blocks_combined")/g.figure(d, "blocks"), 0.95, 1)
-	expectBetween(t, "the share of blocks relayed", g.figure(d, "blocks_relayed")/g.figure(d, "blocks"), 0.9, 1)
+	// At 4 dB the destination overhears 0.46 of what 16-QAM tells at 12, so a perfect code would need 0.54 more.
+	expectBetween(t, "the relay's symbols for each of the source's", g.figure("relay_symbols")/g.figure("source_symbols"), 0.54, 0.8)
+	expectBetween(t, "the gain from overhearing", together/apart, 1.1, 2/1.54)
+	expectBetween(t, "the share of blocks combined", g.figure("blocks_combined")/g.figure("blocks"), 0.95, 1)
+	expectBetween(t, "the share of blocks relayed", g.figure("blocks_relayed")/g.figure("blocks"), 0.9, 1)
 }
 
 func TestTheAirIsSharedAsTheHopsNeed(t *testing.T) {
@@ -165,13 +166,22 @@ func (g *rig) ping() float64 {
 }
 
 func TestOneRelayIsQuickWhenIdleAndFastWhenBusy(t *testing.T) {
-	g := newRig(t, setup{nodes: 3, flows: bothWays, snrDB: hops(20, blocked), waveform: true})
+	for _, keyed := range []bool{false, true} {
+		t.Run(fmt.Sprint("keyed=", keyed), func(t *testing.T) {
+			checkOneRelay(t, newRig(t, setup{nodes: 3, flows: bothWays, snrDB: hops(20, blocked), waveform: true, keyed: keyed}))
+		})
+	}
+}
+
+func checkOneRelay(t *testing.T, g *rig) {
 	g.ping()
 	var trips []float64
-	for i := range 9 {
+	for i := range 21 {
 		g.run(0.001 * float64(i))
 		trips = append(trips, g.ping())
 	}
+	slices.Sort(trips)
+	t.Logf("the median round trip: %.4g", trips[len(trips)/2])
 	// Four leads are the least that it could take.
 	expectBetween(t, "the longest round trip", slices.Max(trips), 0.040, 0.060)
 

@@ -9,6 +9,7 @@ import (
 	"github.com/relaynode/relaynode/fec/catalog"
 	"github.com/relaynode/relaynode/internal/bitfield"
 	"github.com/relaynode/relaynode/internal/rng"
+	"github.com/relaynode/relaynode/internal/secure"
 	"github.com/relaynode/relaynode/mac"
 	"github.com/relaynode/relaynode/phy"
 	"github.com/relaynode/relaynode/phy/qam"
@@ -37,6 +38,7 @@ type setup struct {
 	snrDB       func(from, to mac.NodeID) float64
 	dopplerHz   float64 // 0 for no fading
 	waveform    bool
+	keyed       bool // which lengthens every header
 	packetBytes int
 }
 
@@ -154,7 +156,9 @@ func newNetwork(nodes int, flows []relay.Flow, packetBytes int) relay.Network {
 
 func newRig(tb testing.TB, c setup) *rig {
 	g := &rig{tb: tb, scheme: must(New(newNetwork(c.nodes, c.flows, c.packetBytes), Options{})).(*scheme)}
-	g.schedule = must(mac.NewSchedule(g.scheme.Plan(), mac.Timing{GuardSamples: 256, LeadSamples: 0.01 * sampleRateHz}))
+	plan := g.scheme.Plan()
+	plan.Waveform.Sealed = c.keyed
+	g.schedule = must(mac.NewSchedule(plan, mac.Timing{GuardSamples: 256, LeadSamples: 0.01 * sampleRateHz}))
 	for range c.flows {
 		g.streams = append(g.streams, &stream{expected: make([]byte, g.scheme.packetBits)})
 	}
@@ -211,7 +215,8 @@ func (g *rig) useAir(c setup) {
 	g.step = func() {
 		air.Advance()
 		for i, m := range g.members {
-			for samples, err := 1, error(nil); samples > 0; g.check(err) {
+			var err error
+			for samples := 1; samples > 0; g.check(err) {
 				if m.station == nil {
 					samples, _, err = m.radio.Receive(discarded)
 				} else {
@@ -239,6 +244,13 @@ func (g *rig) start(node mac.NodeID) {
 	m := g.members[node]
 	if m.station = must(g.scheme.NewStation(node, host)).(*station); m.radio != nil {
 		config := mac.Config{Schedule: g.schedule, Rounds: mac.MaxRounds, Expected: g.scheme.everyone(), Self: node, ExpectedSender: m.station.ExpectedSender}
+		if g.schedule.Plan().Waveform.Sealed {
+			guard := secure.NewGuard(secure.Config{Key: secure.SimulationKey(1), State: secure.NewState(), Repeatable: true})
+			config.Security = &mac.Security{MAC: guard.NewHeaderMAC(), Mark: must(guard.AirMark())}
+			if node == g.scheme.master() {
+				config.Security.Epoch = must(guard.NextEpoch(0))
+			}
+		}
 		m.node = must(mac.NewNode(config, m.radio, m))
 	}
 }
@@ -303,7 +315,8 @@ func (g *rig) drain() {
 	}
 }
 
-func (g *rig) figure(node mac.NodeID, name string) float64 {
-	figures := g.members[node].station.AppendFigures(nil, 0)
+// figure returns one of the first flow's.
+func (g *rig) figure(name string) float64 {
+	figures := g.members[d].station.AppendFigures(nil, 0)
 	return figures[slices.IndexFunc(figures, func(f relay.Figure) bool { return f.Name == name })].Value
 }

@@ -46,7 +46,7 @@ func (s *scheme) NewStation(node mac.NodeID, host relay.Host) (mac.Station, erro
 	st := &station{
 		scheme: s, self: node, grid: newGrid(host.Schedule), sink: host.Sink, mapper: newMapper(), frame: -1,
 		descriptor: descriptor{pieces: make([]piece, 0, maxPieces)}, bits: make([]byte, maxDescriptorBits),
-		symbols: make([]complex64, s.frameSymbols()),
+		symbols: make([]complex64, host.Schedule.Plan().Slots[0].Symbols),
 	}
 	var errs [2]error
 	st.blockCodes, errs[0] = s.newBlockCodes(host.NewDecoder)
