@@ -26,7 +26,8 @@ func (n *Node) hasTime() bool {
 }
 
 func (n *Node) wouldFollow(t tag) bool {
-	if n.isMaster() || t.hops >= maxHops {
+	// A path from the master through every node is a loop, whose members would keep a dead master's time for each other.
+	if n.isMaster() || t.hops >= min(maxHops, n.schedule.plan.Nodes-1) {
 		return false
 	}
 	hasNews := !t.isBeacon() && !n.measuring()

@@ -55,7 +55,7 @@ func TestPingCrossesAFixedSchemeWhichWarnsWithoutAKey(t *testing.T) {
 
 func TestPingOutlivesARestart(t *testing.T) {
 	t.Parallel()
-	for scheme, killed := range map[string][]string{"auto": {"d", "s"}, "df": {"d"}} {
+	for scheme, killed := range map[string][]string{"auto": {"d", "s"}, "df": {"d", "s"}} {
 		t.Run(scheme, func(t *testing.T) {
 			t.Parallel()
 			l := startIPLink(t, append(withFreshKey(t, unhurriedIP...), "link.scheme="+scheme)...)
