@@ -103,11 +103,16 @@ func (e *Experiment) timeout() time.Duration {
 	return max(e.testbed.Traffic.Timeout(), e.airTime(int64(leastRounds+4*e.schedule.Window())*e.schedule.RoundSamples()).Round(time.Millisecond))
 }
 
+// longestTurn is how long a message may have to wait for a slot, which under auto it must first ask for.
+func (e *Experiment) longestTurn() time.Duration {
+	return e.airTime(2*e.schedule.RoundSamples() + 6*int64(e.schedule.Timing().LeadSamples))
+}
+
 func (e *Experiment) newTraffic(m *member) (*traffic.Node, error) {
 	config := traffic.Config{
 		Self: m.id, Flows: e.scheme.Flows(), PacketBytes: e.format.PayloadBits() / 8, Window: e.schedule.Window(),
 		Reliable: e.isOnDemand(), Simulated: !e.realKeys, Guard: m.guard,
-		MaxDelay: e.testbed.Traffic.MaxDelay(), Timeout: e.timeout(), StartTimeout: e.timeout(),
+		MaxDelay: e.testbed.Traffic.MaxDelay(e.longestTurn()), Timeout: e.timeout(), StartTimeout: e.timeout(),
 	}
 	if !config.Simulated {
 		config.StartTimeout = max(config.Timeout, e.testbed.MAC.StartTimeout)

@@ -15,7 +15,10 @@ import (
 )
 
 // MaxDelay returns the air time for which a datagram or IP packet may wait to be sent.
-func (t Traffic) MaxDelay() time.Duration { return cmp.Or(t.maxDelay, 100*time.Millisecond) }
+// By default it outlasts turn, the wait on an idle link.
+func (t Traffic) MaxDelay(turn time.Duration) time.Duration {
+	return cmp.Or(t.maxDelay, max(100*time.Millisecond, turn))
+}
 
 // Timeout returns the silence, in air time, that ends a transfer.
 func (t Traffic) Timeout() time.Duration { return cmp.Or(t.timeout, 10*time.Second) }
