@@ -3,7 +3,7 @@
 // A source gathers packets into blocks, each one word of the NR LDPC code, and sends of each word just the
 // stretch that its measured link should need. Every listener adds what it hears to what it holds, and reports
 // how much it still lacks. Of the nodes that have decoded a block, the one with the best link to the
-// destination sends that much more of the word. This is the incremental redundancy of Zhao and Valenti (2005).
+// destination sends that much more of the word.
 //
 // A round, here called a frame, is a grid of short slots, and one burst may run over many. The time master
 // grants them some frames ahead, by the demands that nodes pass on. Every burst opens with a descriptor,
