@@ -50,8 +50,7 @@ func (m *Meter) watch(round int64) {
 
 // Receive scores a packet, and counts any that were passed over as unheard.
 func (m *Meter) Receive(packet *relay.Packet) {
-	m.AccountUpTo(packet.Sequence)
-	m.accounted, m.heard, m.next, m.afterHeard = m.accounted+1, m.heard+1, packet.Sequence+1, packet.Sequence+1
+	m.hear(packet)
 	m.packets.Packet(packet.Sequence, m.sent)
 
 	var errors int
@@ -60,8 +59,6 @@ func (m *Meter) Receive(packet *relay.Packet) {
 	}
 	m.decoded.AddFrame(len(m.sent), errors)
 	m.discardedBits += int64(packet.DiscardedBits)
-	m.efficiencySum += packet.EnergyEfficiency
-	m.estimatedBER.Add(packet.EstimatedBER)
 	if packet.LLRs != nil {
 		m.scoreRaw(packet.LLRs)
 	}
@@ -71,6 +68,14 @@ func (m *Meter) Receive(packet *relay.Packet) {
 	case packet.Valid:
 		m.wrong++
 	}
+}
+
+// hear counts what can be told of a packet without knowing what was sent.
+func (m *Meter) hear(packet *relay.Packet) {
+	m.AccountUpTo(packet.Sequence)
+	m.accounted, m.heard, m.next, m.afterHeard = m.accounted+1, m.heard+1, packet.Sequence+1, packet.Sequence+1
+	m.efficiencySum += packet.EnergyEfficiency
+	m.estimatedBER.Add(packet.EstimatedBER)
 }
 
 func (m *Meter) scoreRaw(llrs []float32) {
