@@ -3,6 +3,7 @@ package tests
 import (
 	"bytes"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"math/rand/v2"
 	"net"
@@ -154,6 +155,9 @@ func TestBothEndsFailLoudlyWhenTheLinkStaysDead(t *testing.T) {
 		if complaint := end.wait(1).complaint(); !strings.Contains(complaint, "the transfer failed: no word from node") {
 			t.Errorf("an end says %q", complaint)
 		}
+		if end.record("node").Complete {
+			t.Error("a failed transfer is called complete")
+		}
 	}
 	f.expect([]byte(olderContents))
 }
@@ -188,11 +192,13 @@ func TestAPipeGivesTheSameResultAsAFileButOnStandardError(t *testing.T) {
 	results := simFile(t, append(fading, "--send", f.in, "--receive", f.out)...).wait(0).stdout.String()
 	f.expect(f.contents)
 
-	var stderr strings.Builder
-	piped := exec.CommandContext(t.Context(), program, slices.Concat([]string{"sim", threeProcesses, "--link", "ideal", "--json", "--send", "-", "--receive", "-"}, fading)...)
-	piped.Stdin, piped.Stderr = bytes.NewReader(f.contents), &stderr
-	if got, err := piped.Output(); err != nil || !bytes.Equal(got, f.contents) || !strings.HasSuffix(stderr.String(), results) {
-		t.Errorf("got %d bytes, %v, and\n%s\nwant\n%s", len(got), err, stderr.String(), results)
+	for _, output := range []string{"-", "/dev/stdout"} {
+		var stderr strings.Builder
+		piped := exec.CommandContext(t.Context(), program, slices.Concat([]string{"sim", threeProcesses, "--link", "ideal", "--json", "--send", "-", "--receive", output}, fading)...)
+		piped.Stdin, piped.Stderr = bytes.NewReader(f.contents), &stderr
+		if got, err := piped.Output(); err != nil || !bytes.Equal(got, f.contents) || !strings.HasSuffix(stderr.String(), results) {
+			t.Errorf("%s: got %d bytes, %v, and\n%s\nwant\n%s", output, len(got), err, stderr.String(), results)
+		}
 	}
 }
 
@@ -222,6 +228,36 @@ func TestTrafficThatCannotWorkIsRefusedAndNoFileIsHarmed(t *testing.T) {
 		}
 	}
 	f.expect([]byte(olderContents))
+}
+
+func TestNoOutputReplacesAKeyTheTestbedOrTheSentFile(t *testing.T) {
+	t.Parallel()
+	dir := t.TempDir()
+	key, sent, testbed := filepath.Join(dir, "key.sigmf-data"), filepath.Join(dir, "sent.sigmf-data"), filepath.Join(dir, "lab.toml")
+	start(t, nil, "keygen", key).wait(0)
+	text, err := os.ReadFile(threeProcesses)
+	if err = errors.Join(err, os.WriteFile(testbed, text, 0o600), os.WriteFile(sent, text, 0o600)); err != nil {
+		t.Fatal(err)
+	}
+	for want, commands := range map[string][][]string{
+		"overwrite a key": {{"sim", testbed, "--out", key}, {"sim", testbed, "--record", "d=" + key}, {"run", testbed, "--node", "d", "--record", key}},
+		"overwrite the input": {
+			{"sim", testbed, "--out", testbed}, {"run", testbed, "--node", "s", "--send", sent, "--record", filepath.Join(dir, "sent")},
+		},
+	} {
+		for _, args := range commands {
+			if complaint := start(t, nil, args...).wait(2).complaint(); !strings.Contains(complaint, want) {
+				t.Errorf("%v: got %q, want %q", args, complaint, want)
+			}
+		}
+	}
+}
+
+func TestACheckGivesNoDurationForIP(t *testing.T) {
+	t.Parallel()
+	if text := start(t, nil, "run", "../examples/ip.toml", "--check").wait(0).stdout.String(); !strings.Contains(text, "until it is stopped") {
+		t.Errorf("it prints\n%s", text)
+	}
 }
 
 func listenOnLoopback(t *testing.T) *net.UDPConn {
@@ -257,7 +293,8 @@ func TestADatagramAndItsReplyCrossTheRelayAndWiresharkReadsThem(t *testing.T) {
 		t.Fatalf("got %q, %v:\n%s", reply[:length], err, sim.stderr.String())
 	}
 	sim.signal(os.Interrupt)
-	if results := sim.wait(0).stdout.String(); strings.Count(results, `"offered":{"messages":1,"bytes":9,"sent":1,`) != 2 || strings.Count(results, `"delivered":{"messages":1,`) != 2 {
+	if results := sim.wait(0).stdout.String(); strings.Count(results, `"offered":{"messages":1,"bytes":9,"sent":1,`) != 2 || strings.Count(results, `"delivered":{"messages":1,`) != 2 ||
+		strings.Count(results, `"complete":true`) != 2 {
 		t.Errorf("the results are %s", results)
 	}
 	want := fmt.Sprintf("192.0.2.1\t192.0.2.3\t1\t1\t%x\n192.0.2.3\t192.0.2.1\t1\t1\t%x\n", "hello", "HELLO")

@@ -23,24 +23,30 @@ func (r *recorders) startProcess(process *experiment.Process, path string) error
 	return r.start(path, process.Record)
 }
 
-// startSimulation records a node for each NODE=PATH.
-func (r *recorders) startSimulation(simulation *experiment.Simulation, requests []string) error {
+// parseRecordRequests splits each NODE=PATH.
+func parseRecordRequests(requests []string) (nodes, paths []string, err error) {
 	var taken []string
 	for _, request := range requests {
 		node, path, _ := strings.Cut(request, "=")
 		if path == "" {
-			return fmt.Errorf("--record: %q should name a node and a recording, as in d=heard.sigmf-meta", request)
+			return nil, nil, fmt.Errorf("--record: %q should name a node and a recording, as in d=heard.sigmf-meta", request)
 		}
 		meta, _ := sigmf.Paths(path)
-		meta, err := filepath.Abs(meta)
-		if err != nil {
-			return fmt.Errorf("--record: %w", err)
+		if meta, err = filepath.Abs(meta); err != nil {
+			return nil, nil, fmt.Errorf("--record: %w", err)
 		}
 		if slices.Contains(taken, meta) {
-			return fmt.Errorf("--record: %s is given twice; each node needs a recording of its own", path)
+			return nil, nil, fmt.Errorf("--record: %s is given twice; each node needs a recording of its own", path)
 		}
-		taken = append(taken, meta)
-		if err := r.start(path, func(path string) (*recording.Recorder, error) { return simulation.Record(node, path) }); err != nil {
+		nodes, paths, taken = append(nodes, node), append(paths, path), append(taken, meta)
+	}
+	return nodes, paths, nil
+}
+
+// startSimulation records each node at its path.
+func (r *recorders) startSimulation(simulation *experiment.Simulation, nodes, paths []string) error {
+	for i, node := range nodes {
+		if err := r.start(paths[i], func(path string) (*recording.Recorder, error) { return simulation.Record(node, path) }); err != nil {
 			return err
 		}
 	}

@@ -26,10 +26,14 @@ func (r *reporter) register(cmd *cobra.Command) {
 
 // open comes before the run, so that a bad path costs no results.
 func (r *reporter) open() (err error) {
-	if r.path != "" {
-		if r.file, err = os.OpenFile(r.path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o666); err != nil {
-			return fmt.Errorf("--out: %w", err)
-		}
+	if r.path == "" {
+		return nil
+	}
+	if err := refuseOverwriting(nil, []string{r.path}); err != nil {
+		return err
+	}
+	if r.file, err = os.OpenFile(r.path, os.O_WRONLY|os.O_APPEND|os.O_CREATE, 0o666); err != nil {
+		return fmt.Errorf("--out: %w", err)
 	}
 	return nil
 }

@@ -29,7 +29,7 @@ func newRunCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := carried.check(cmd, args[0], report.path); err != nil {
+			if err := carried.check(cmd, args[0], report.path, recordTo); err != nil {
 				return err
 			}
 			if e, err = e.ForProcess(carried.hasFile()); err != nil {
@@ -86,6 +86,9 @@ func checkTestbed(cmd *cobra.Command, e *experiment.Experiment, node string) err
 	}
 	if err != nil {
 		return err
+	}
+	if e.CarriesTraffic() {
+		schedule.DurationS = 0
 	}
 	return failed(new(reporter).finish(cmd, []record{schedule}, nil))
 }

@@ -25,7 +25,11 @@ func newSimCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if err := carried.check(cmd, args[0], report.path); err != nil {
+			recorded, paths, err := parseRecordRequests(recordTo)
+			if err != nil {
+				return err
+			}
+			if err := carried.check(cmd, args[0], report.path, paths...); err != nil {
 				return err
 			}
 			if e, err = e.ForSimulation(carried.hasFile()); err != nil {
@@ -37,7 +41,7 @@ func newSimCommand() *cobra.Command {
 			}
 			var recordings recorders
 			defer recordings.abandon()
-			if err := recordings.startSimulation(simulation, recordTo); err != nil {
+			if err := recordings.startSimulation(simulation, recorded, paths); err != nil {
 				return err
 			}
 			if err := report.open(); err != nil {

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"context"
 	"math"
 	"time"
 
@@ -39,6 +40,11 @@ func (end *ending) silence(burstsHeard int64, now time.Duration) time.Duration {
 		end.burstsHeard, end.heardAt = burstsHeard, now
 	}
 	return now - end.heardAt
+}
+
+// stoppedAsMeant reports whether a run of UDP or IP, which has no other end, was stopped.
+func (e *Experiment) stoppedAsMeant(ctx context.Context) bool {
+	return e.cargo == services && ctx.Err() != nil
 }
 
 func (e *Experiment) isThrough(m *member, now time.Duration) bool {

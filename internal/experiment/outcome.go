@@ -94,7 +94,9 @@ func (p *Process) warnings(status mac.Status, counts mac.Counts) (warnings []str
 		warnings = p.experiment.warnOfMissing(status)
 	}
 	if meter := p.member.firstMeter(); meter != nil {
-		warnIf(status.FellSilent, "nothing was heard after the first %d packets, and the rest count as lost; was a node stopped?", meter.AfterHeard())
+		// A transfer's error tells of the silence, and with UDP or IP no set number of packets remains.
+		warnIf(status.FellSilent && p.experiment.cargo == services, "the network had fallen silent by the end; was a node stopped?")
+		warnIf(status.FellSilent && p.experiment.cargo == testPackets, "nothing was heard after the first %d packets, and the rest count as lost; was a node stopped?", meter.AfterHeard())
 		warnIf(status.Restarts > 0, "the source was restarted and began its packets again; the counts cover all of its %d runs", 1+status.Restarts)
 	}
 	warnIf(status.DelayUnknown && counts.BurstsWithheld > counts.BurstsSent && status.Phase == mac.Measuring, cannotHearItself)

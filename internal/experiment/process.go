@@ -121,20 +121,21 @@ func (p *Process) Run(ctx context.Context, warn func(string)) (outcome *Outcome,
 	}
 	err = p.measure(ctx)
 	err = cmp.Or(err, closeTraffic())
-	return p.describe(device.Faults()), err
+	ended := p.member.ending.reached || p.experiment.stoppedAsMeant(ctx) && p.mac.Status().Phase == mac.Measuring
+	return p.describe(device.Faults(), ended && err == nil), err
 }
 
-// describe adds to the report what concerns a user's traffic.
-func (p *Process) describe(faults radio.Faults) *Outcome {
+// describe adds to the report what concerns a user's traffic, and whether that is complete.
+func (p *Process) describe(faults radio.Faults, complete bool) *Outcome {
 	e, m, outcome := p.experiment, p.member, p.report(p.mac, faults)
 	if p.search.other != nil {
 		outcome.Node.RxGaps = max(0, outcome.Node.RxGaps-p.search.returns[e.cargo])
 	}
 	if m.traffic != nil {
 		outcome.Node.Offered, outcome.Node.Settings = m.traffic.AllOffered(), e.settings()
-		outcome.Node.Complete = m.ending.reached
+		outcome.Node.Complete = complete
 		for i := range outcome.Flows {
-			outcome.Flows[i].Complete = m.ending.reached
+			outcome.Flows[i].Complete = complete
 		}
 		outcome.Warnings = append(outcome.Warnings, e.warnOfTraffic(m)...)
 	}

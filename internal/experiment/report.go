@@ -133,9 +133,9 @@ func (e *Experiment) describeProgress(g *gauge) progress.Status {
 	case g.transferring.Load() && g.fileBytes > 0:
 		return progress.Status{Text: fmt.Sprintf("%d of %d bytes", bytes, g.fileBytes), Fraction: float64(bytes) / float64(g.fileBytes)}
 	case g.transferring.Load():
-		return progress.Status{Text: fmt.Sprintf("%d bytes", bytes)}
+		return progress.Status{Text: fmt.Sprintf("%d bytes", bytes), Unbounded: true}
 	case g.carrying.Load():
-		return progress.Status{Text: "carrying traffic"}
+		return progress.Status{Text: "carrying traffic", Unbounded: true}
 	}
 	rounds, total := g.rounds.Load(), e.testbed.Traffic.Packets
 	text := fmt.Sprintf("%d of %d packets", rounds, total)

@@ -83,6 +83,7 @@ func (s *Simulation) Run(ctx context.Context) (flows []result.Flow, err error) {
 		s.gauge.set(destination, status)
 	}
 	err = errors.Join(err, s.closeTraffic())
+	done = err == nil && (done || s.experiment.stoppedAsMeant(ctx))
 	for i, flow := range s.experiment.scheme.Flows() {
 		flows = append(flows, s.report(s.members[flow.Destination], i, done))
 	}
@@ -116,8 +117,12 @@ func (s *Simulation) closeTraffic() (err error) {
 	sender := s.members[flow.Source].traffic
 	senderKnows := sender != nil && sender.TransfersOver()
 	for _, m := range s.members {
-		if closeErr := m.closeTraffic(); closeErr != nil && (m.id != flow.Source || senderKnows) {
-			err = errors.Join(err, fmt.Errorf("node %s: %w", s.experiment.name(m.id), closeErr))
+		switch closeErr := m.closeTraffic(); {
+		case closeErr == nil || m.id == flow.Source && !senderKnows:
+		case err == nil:
+			err = fmt.Errorf("node %s: %w", s.experiment.name(m.id), closeErr)
+		default:
+			err = fmt.Errorf("%w; node %s: %w", err, s.experiment.name(m.id), closeErr)
 		}
 	}
 	return err

@@ -73,6 +73,9 @@ func (e *Experiment) carrying(file, serves bool) (*Experiment, error) {
 	return carrier, nil
 }
 
+// CarriesTraffic reports whether the packets hold a user's traffic, so that the run's length is not known beforehand.
+func (e *Experiment) CarriesTraffic() bool { return e.cargo != testPackets }
+
 func (e *Experiment) isOnDemand() bool {
 	_, onDemand := e.scheme.(relay.OnDemand)
 	return onDemand
@@ -87,7 +90,7 @@ func (e *Experiment) tunnelFlow() relay.Flow {
 
 // settings returns those that the user gave, with their defaults.
 func (e *Experiment) settings() map[string]any {
-	if e.cargo != testPackets {
+	if e.CarriesTraffic() {
 		return e.measurement.testbed.Settings()
 	}
 	return e.testbed.Settings()

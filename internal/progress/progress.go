@@ -21,6 +21,8 @@ const (
 type Status struct {
 	Text     string  // what is going on, such as "1200 of 2000 packets"
 	Fraction float64 // how much is done, from 0 to 1
+	// Unbounded says that no end is known, so that only Text is shown.
+	Unbounded bool
 }
 
 // A Display shows a run's Status until it is stopped.
@@ -74,11 +76,17 @@ func (d *Display) Pause() (resume func()) {
 func (d *Display) Stop() { d.stop() }
 
 func logLine(w io.Writer) func(Status) {
-	return func(s Status) { fmt.Fprintf(w, "%3.0f%% %s\n", 100*s.Fraction, s.Text) }
+	return func(s Status) {
+		if s.Unbounded {
+			fmt.Fprintln(w, s.Text)
+		} else {
+			fmt.Fprintf(w, "%3.0f%% %s\n", 100*s.Fraction, s.Text)
+		}
+	}
 }
 
 func terminalBar(w io.Writer) (draw func(Status), erase func()) {
-	const steps = 1000
+	const steps, eraseLine = 1000, "\r\x1b[K"
 	bar := progressbar.NewOptions(steps,
 		progressbar.OptionSetWriter(w),
 		progressbar.OptionSetWidth(16),
@@ -88,8 +96,12 @@ func terminalBar(w io.Writer) (draw func(Status), erase func()) {
 	)
 	// A display that cannot be written is no reason to stop the run.
 	draw = func(s Status) {
+		if s.Unbounded {
+			fmt.Fprint(w, eraseLine, s.Text)
+			return
+		}
 		bar.Describe(s.Text)
 		_ = bar.Set(min(int(s.Fraction*steps), steps-1)) // a full bar would stop redrawing
 	}
-	return draw, func() { _ = bar.Clear() }
+	return draw, func() { fmt.Fprint(w, eraseLine) }
 }

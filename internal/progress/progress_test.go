@@ -7,6 +7,13 @@ import (
 	"time"
 )
 
+func TestARunWithNoKnownEndShowsNoPercentage(t *testing.T) {
+	var log strings.Builder
+	if logLine(&log)(Status{Text: "busy", Unbounded: true}); log.String() != "busy\n" {
+		t.Errorf("the log is %q", log.String())
+	}
+}
+
 func TestOnlyALongRunIsLogged(t *testing.T) {
 	for duration, want := range map[time.Duration]string{
 		time.Second:      "",

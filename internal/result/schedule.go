@@ -22,7 +22,7 @@ type Schedule struct {
 	// AirShare is the part of the time that carries bursts when every slot is used.
 	AirShare      float64        `json:"air_share"`
 	MaxGoodputBPS float64        `json:"max_goodput_bps"`
-	DurationS     float64        `json:"duration_s"`
+	DurationS     float64        `json:"duration_s,omitzero"` // unknown with real traffic
 	Settings      map[string]any `json:"settings"`
 }
 
@@ -68,6 +68,10 @@ func (s Schedule) WriteText(w io.Writer) error {
 			row("turnaround\t%.0f ms, after each batch of %d bursts", 1e3*s.TurnaroundS, s.Batch)
 		}
 		row("goodput\t%.1f kbit/s at most", s.MaxGoodputBPS/1e3)
-		row("duration\t%.1f s, after the roll call", s.DurationS)
+		if s.DurationS > 0 {
+			row("duration\t%.1f s, after the roll call", s.DurationS)
+		} else {
+			row("duration\tuntil it is stopped, or its file is through")
+		}
 	})
 }
