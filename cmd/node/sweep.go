@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -16,10 +17,18 @@ import (
 	"github.com/relaynode/relaynode/internal/version"
 )
 
+// The values of --on.
+const (
+	onLocal = "local"
+)
+
+var sweepPlaces = []string{onLocal}
+
 type sweepCommand struct {
 	testbedFlags
 	vary                 []string
 	link, minErrors, out string
+	on                   string
 	workers              int
 	csv                  csvTable
 }
@@ -38,6 +47,7 @@ func newSweepCommand() *cobra.Command {
 	c.csv.register(cmd)
 	cmd.Flags().StringArrayVar(&c.vary, "vary", nil, "vary a key, as `KEY=VALUES`: a comma list of values, FIRST:STEP:LAST runs or [x,y] pairs; may be repeated")
 	cmd.Flags().StringVar(&c.link, "link", experiment.LinkWaveform, "waveform (the whole modem and MAC) or ideal (symbols through a known channel)")
+	cmd.Flags().StringVar(&c.on, "on", onLocal, "where the points run: "+strings.Join(sweepPlaces, ", "))
 	cmd.Flags().StringVar(&c.minErrors, "min-errors", "", "end a point early at `N` lost packets (default: send all of traffic.packets)")
 	cmd.Flags().StringVar(&c.out, "out", "", "append the results to `FILE` as JSON Lines, and skip the points that it already holds")
 	cmd.Flags().IntVar(&c.workers, "workers", 0, "use `N` cores, which does not change the results (default: all)")
@@ -71,11 +81,27 @@ func (c *sweepCommand) config(cmd *cobra.Command, path string) (config sweep.Con
 	return config, err
 }
 
+// chooseRunner gives config the runner that --on names. release frees it once the sweep has ended.
+func (c *sweepCommand) chooseRunner(_ *cobra.Command, config *sweep.Config) (release func(), err error) {
+	switch strings.ToLower(c.on) {
+	case onLocal:
+		config.Runner = sweep.Simulator{}
+		return func() {}, nil
+	default:
+		return nil, fmt.Errorf("--on: %.40q is none of %s", c.on, strings.Join(sweepPlaces, ", "))
+	}
+}
+
 func (c *sweepCommand) run(cmd *cobra.Command, path string) error {
 	config, err := c.config(cmd, path)
 	if err != nil {
 		return err
 	}
+	release, err := c.chooseRunner(cmd, &config)
+	if err != nil {
+		return err
+	}
+	defer release()
 	checking := progress.Show(cmd.ErrOrStderr(), func() progress.Status { return progress.Status{Text: "checking every point"} })
 	grid, err := sweep.New(cmd.Context(), config)
 	checking.Stop()
