@@ -24,8 +24,8 @@ var defaultPositions = map[string][2]float64{
 	testbed.Destination: {1, 0},
 }
 
-// NewAir returns the testbed's simulated air. Its errors are the testbed's fault.
-func (e *Experiment) NewAir() (*sim.Air, error) {
+// newAir returns the testbed's simulated air. Its errors are the testbed's fault.
+func (e *Experiment) newAir() (*sim.Air, error) {
 	tb := e.testbed
 	if err := e.refuseIdealisations(); err != nil {
 		return nil, err

@@ -105,6 +105,7 @@ func (e *Experiment) digestOf(tb *testbed.Testbed) uint16 {
 	for _, flow := range tb.Traffic.Flows {
 		fmt.Fprintln(digest, flow)
 	}
+	fmt.Fprint(digest, imposedSettings(tb))
 	if tb.PHY.Sealed {
 		fmt.Fprintln(digest, tb.Security.Mode())
 	}

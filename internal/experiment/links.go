@@ -15,7 +15,7 @@ type waveformLink struct {
 }
 
 func (e *Experiment) newWaveformLink(members []*member) (*waveformLink, error) {
-	air, err := e.NewAir()
+	air, err := e.newAir()
 	if err != nil {
 		return nil, err
 	}

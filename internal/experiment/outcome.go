@@ -81,6 +81,7 @@ func (p *Process) report(node *mac.Node, faults radio.Faults) *Outcome {
 		outcome.Flows = append(outcome.Flows, p.describeFlow(index, e.packetsSent(p.member, status, complete), complete))
 	}
 	outcome.Warnings = p.warnings(status, counts)
+	p.describeImposed(outcome)
 	return outcome
 }
 

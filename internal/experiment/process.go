@@ -22,7 +22,8 @@ import (
 type Process struct {
 	// guise has no member if the scheme gives the node no part, and no MAC until Run.
 	guise
-	search search
+	search     search
+	imposition imposition
 	// asked is the first guise's experiment.
 	asked    *Experiment
 	id       mac.NodeID
@@ -49,6 +50,9 @@ func (e *Experiment) newProcess(name string, realKeys bool) (*Process, error) {
 	}
 	e.realKeys = realKeys
 	p.experiment, p.asked = e, e
+	if p.imposition, err = e.newImposition(); err != nil {
+		return nil, err
+	}
 	if p.device, err = e.deviceConfig(p.id); err != nil {
 		return nil, err
 	}
@@ -108,7 +112,7 @@ func (p *Process) Run(ctx context.Context, warn func(string)) (outcome *Outcome,
 		p.watch = newStopwatch(p.member.tap, thread, config.Schedule.Window())
 		device = timedRadio{thread, p.watch}
 	}
-	recorded := p.recorded(device)
+	recorded := p.recorded(p.imposed(device, &config.Radio))
 	p.search.newNode = func() (*mac.Node, error) {
 		own := p.macConfig(opened)
 		if own.Radio = config.Radio; p.watch != nil {

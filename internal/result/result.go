@@ -47,6 +47,8 @@ type Flow struct {
 	BitsPerEnergy    float64 `json:"bits_per_energy"`
 	EnergyEfficiency float64 `json:"energy_efficiency,omitempty"`
 	BitsDiscarded    int64   `json:"bits_discarded,omitempty"`
+	// ImposedFading says that the nodes, on radios, made the fading and path loss themselves.
+	ImposedFading bool `json:"imposed_fading,omitempty"`
 	// These are nil for test packets. A destination on a radio does not know what was offered.
 	Offered   *Offered `json:"offered,omitempty"`
 	Delivered *Arrived `json:"delivered,omitempty"`
@@ -119,6 +121,9 @@ type Node struct {
 
 	// Offered is nil unless the node is a source of a user's messages.
 	Offered *Offered `json:"offered,omitempty"`
+
+	ImposedFading bool        `json:"imposed_fading,omitempty"`
+	Bench         []BenchLink `json:"bench,omitempty"`
 
 	TxDelaySamples float64 `json:"tx_delay_samples"`
 	// AnswerS999 is nil unless the node answered bursts in real time.

@@ -64,6 +64,9 @@ func (f Flow) WriteText(w io.Writer) error {
 		for _, link := range f.Links {
 			row("%s", link.row())
 		}
+		if f.ImposedFading {
+			row("The nodes imposed the fading, path loss and noise in baseband.")
+		}
 		if f.PacketsWrong > 0 {
 			row("%d wrong packets passed their CRC: do all nodes have the same traffic.seed?", f.PacketsWrong)
 		}
@@ -114,6 +117,9 @@ func (n Node) WriteText(w io.Writer) error {
 		row("gaps in reception\t%d\t%d from reopening the radio", n.RxGaps, n.Reopens)
 		if n.AnswerS999 != nil {
 			row("time to answer\t%.2f ms\tor less, for 99.9%% of bursts", 1e3**n.AnswerS999)
+		}
+		for _, link := range n.Bench {
+			row("bench from %s\t%.1f dB\tSNR at %.1f dBFS, before fading was imposed", link.From, link.SNRDB, link.LevelDB)
 		}
 		row("clock skew\t%+.2f ppm\tfrom the time master's", n.ClockSkewPPM)
 		for _, link := range n.Links {

@@ -124,6 +124,8 @@ func (a *Air) keys(t *Testbed) table {
 		{"pilots", "", whole(&a.Pilots, units.Plain, 1, 10_000)},
 		{"oscillator_ppm", "10", quantity(&a.OscillatorPPM, units.PPM, 0, 100)},
 		{"seed", "1", seed(&a.Seed)},
+		{"impose", "", boolean(&a.Impose).noting(&a.hasImpose)},
+		{"impose_level_db", "", optional(&a.ImposeLevelDB, units.Decibels, -100, 0)},
 		{"links", "", airLinks(t)},
 		{"interferers", "", interferers(t)},
 	}, a.FrontEnd.keys()...)

@@ -109,8 +109,10 @@ type Air struct {
 	Seed             uint64
 	Links            []AirLink    // each direction separately, ordered by From and then To
 	Interferers      []Interferer // ordered by name
+	Impose           bool         // nodes on radios put this channel on what they receive
+	ImposeLevelDB    *float64     // the received level at which SNRDB then holds, or nil for each link's own
 
-	hasMultipath bool
+	hasMultipath, hasImpose bool
 }
 
 // HasEchoes reports whether any link has more than one path.
