@@ -1,7 +1,7 @@
 #!/bin/sh
 # Installs whichever Debian packages the plug-in and the tests still lack.
 set -eu
-packages="g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy iproute2 iputils-ping iperf3 tshark"
+packages="chromium g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy iproute2 iputils-ping iperf3 tshark"
 
 if ! command -v dpkg-query >/dev/null; then
 	echo "This is not Debian; install your system's counterparts of: $packages" >&2
