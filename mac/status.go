@@ -74,9 +74,14 @@ type Counts struct {
 
 // Counts returns the totals so far.
 func (n *Node) Counts() Counts {
-	counts := n.counts
-	faults := n.device.Faults()
+	counts, faults := n.OwnCounts(), n.device.Faults()
 	counts.BurstsLate += faults.LateBursts + faults.RefusedBursts
+	return counts
+}
+
+// OwnCounts is Counts without the late bursts that only the radio knows of. It never waits for the radio.
+func (n *Node) OwnCounts() Counts {
+	counts := n.counts
 	counts.Receiver = n.receiver.Counts()
 	counts.Receiver.BadHeaders -= n.ownBadHeaders
 	return counts

@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/relaynode/relaynode/internal/live/scope"
 	"github.com/relaynode/relaynode/internal/progress"
 	"github.com/relaynode/relaynode/internal/result"
 	"github.com/relaynode/relaynode/internal/testbed"
@@ -59,7 +60,7 @@ func (d *Demo) Run(ctx context.Context) ([]result.Contender, error) {
 	var running sync.WaitGroup
 	for i, simulation := range d.simulations {
 		running.Go(func() {
-			flows, err := simulation.Run(ctx)
+			flows, err := simulation.Run(scope.Titled(ctx, demoContenders[i].name))
 			contenders[i], errs[i] = result.Contender{Name: demoContenders[i].name, Flow: flows[0]}, err
 		})
 	}

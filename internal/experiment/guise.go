@@ -58,6 +58,7 @@ func (p *Process) awaitTransfer() error {
 		return err
 	}
 	m.traffic.CaptureTo(p.member.sink.capture)
+	m.tap.Observer = p.member.tap.Observer
 	p.search.other = &guise{experiment: e, member: m}
 	p.changeGuise()
 	if p.mac, err = p.search.newNode(); err != nil {

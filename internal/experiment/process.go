@@ -10,6 +10,7 @@ import (
 	"github.com/relaynode/relaynode/calibration"
 	"github.com/relaynode/relaynode/hw"
 	"github.com/relaynode/relaynode/hw/host"
+	"github.com/relaynode/relaynode/internal/live/scope"
 	"github.com/relaynode/relaynode/internal/progress"
 	"github.com/relaynode/relaynode/internal/radiothread"
 	"github.com/relaynode/relaynode/internal/recording"
@@ -31,6 +32,7 @@ type Process struct {
 	gauge    gauge
 	recorder *recording.Recorder // nil unless Record was called
 	watch    *stopwatch          // nil in virtual time
+	scope    *scope.Scope        // nil unless someone is watching
 }
 
 // NewProcess prepares the named node without touching its radio. Its errors are the user's input's fault.
@@ -112,7 +114,7 @@ func (p *Process) Run(ctx context.Context, warn func(string)) (outcome *Outcome,
 		p.watch = newStopwatch(p.member.tap, thread, config.Schedule.Window())
 		device = timedRadio{thread, p.watch}
 	}
-	recorded := p.recorded(p.imposed(device, &config.Radio))
+	recorded := p.openScope(ctx, p.recorded(p.imposed(device, &config.Radio)))
 	p.search.newNode = func() (*mac.Node, error) {
 		own := p.macConfig(opened)
 		if own.Radio = config.Radio; p.watch != nil {
@@ -123,6 +125,7 @@ func (p *Process) Run(ctx context.Context, warn func(string)) (outcome *Outcome,
 	if p.mac, err = p.search.newNode(); err != nil {
 		return nil, err
 	}
+	defer p.scope.Close()
 	err = p.measure(ctx)
 	err = cmp.Or(err, closeTraffic())
 	ended := p.member.ending.reached || p.experiment.stoppedAsMeant(ctx) && p.mac.Status().Phase == mac.Measuring
@@ -211,6 +214,7 @@ func (p *Process) measure(ctx context.Context) error {
 			}
 		}
 		restarts = status.Restarts
+		p.scope.Offer()
 		return p.mac.Done() || p.mac.Abandoned() || p.member.finishedEarly() || p.member.ending.reached
 	})
 	abandoned := p.mac.Abandoned()

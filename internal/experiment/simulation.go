@@ -27,7 +27,8 @@ type Simulation struct {
 	experiment *Experiment
 	linkName   string
 	link       simulatedLink
-	members    []*member // by node; nil for one that has no part
+	modems     *waveformLink // nil on the ideal link
+	members    []*member     // by node; nil for one that has no part
 	gauge      gauge
 	now        time.Duration // of air time
 }
@@ -51,7 +52,8 @@ func (e *Experiment) NewSimulation(linkName string) (s *Simulation, err error) {
 	}
 	switch s.linkName {
 	case LinkWaveform:
-		s.link, err = e.newWaveformLink(s.members)
+		s.modems, err = e.newWaveformLink(s.members)
+		s.link = s.modems
 	case LinkIdeal:
 		s.link, err = e.newIdealLink(stations)
 	default:
@@ -72,6 +74,8 @@ func (s *Simulation) Run(ctx context.Context) (flows []result.Flow, err error) {
 			err = s.experiment.serve(m, nil)
 		}
 	}
+	display := s.openScope(ctx)
+	defer display.Close()
 	for !done && err == nil && ctx.Err() == nil {
 		done, err = s.link.step()
 		done = done || err == nil && destination.finishedEarly()
@@ -81,6 +85,8 @@ func (s *Simulation) Run(ctx context.Context) (flows []result.Flow, err error) {
 		}
 		done = done || destination.traffic != nil && s.transferOver()
 		s.gauge.set(destination, status)
+		display.Offer()
+		display.Pace(ctx, s.now)
 	}
 	err = errors.Join(err, s.closeTraffic())
 	done = err == nil && (done || s.experiment.stoppedAsMeant(ctx))

@@ -137,14 +137,7 @@ func (m *Meter) EstimatedBER() float64 { return m.estimatedBER.Value() }
 func (m *Meter) Fill(flow *result.Flow, packetIntervalSeconds float64) {
 	flow.PacketsSent, flow.PacketsHeard = m.accounted, m.heard
 	flow.PacketsDelivered, flow.PacketsWrong = m.delivered, m.wrong
-	unheard := &m.misses.unheard
-	flow.Losses = result.Losses{
-		FailedCRC: m.heard - m.delivered - m.wrong, Wrong: m.wrong, NotListening: m.misses.unexplained,
-		Undetected: unheard[mac.Undetected], BadHeader: unheard[mac.BadHeader], RxGap: unheard[mac.InGap], Shed: unheard[mac.Shed],
-	}
-	if m.misses.stream != nil {
-		flow.Losses.Dropped = m.misses.stream.dropped
-	}
+	flow.Losses = m.losses()
 	per := stats.Proportion(m.Lost(), m.accounted)
 	flow.PERLow, flow.PERHigh = per.Low, per.High
 

@@ -42,8 +42,19 @@ type Tap struct {
 	Meters Meters
 	why    mac.Miss
 
+	Observer Observer // may be nil
+
 	Sent  Usage
 	Peers []Peer // by node
+}
+
+// An Observer is shown what passes through a Tap. It is on the sample path, and must change nothing.
+type Observer interface {
+	Sent(turn mac.Turn, symbols int)
+	Heard(turn mac.Turn, heard *mac.Reception)
+	Missed(turn mac.Turn, why mac.Miss)
+	// Undecoded says that the slot just told of ended with a packet that could not be decoded.
+	Undecoded()
 }
 
 // A Peer is what a Tap knows of another node.
@@ -65,7 +76,9 @@ func (t *Tap) Transmit(turn mac.Turn) *mac.Transmission {
 	if out != nil {
 		usage := UsageOf(t.plan, turn.Slot, len(out.Symbols), 1)
 		usage.Energy = float64(usage.Samples) * out.PowerIn(t.plan.Slots[turn.Slot])
-		t.Sent.Add(usage)
+		if t.Sent.Add(usage); t.Observer != nil {
+			t.Observer.Sent(turn, len(out.Symbols))
+		}
 	}
 	return out
 }
@@ -92,7 +105,23 @@ func (t *Tap) Hear(turn mac.Turn, heard *mac.Reception) {
 		}
 		peer.Sent.Add(usage)
 	}
-	t.station.Hear(turn, heard)
+	if t.Observer == nil {
+		t.station.Hear(turn, heard)
+	} else {
+		t.hearObserved(turn, heard)
+	}
+}
+
+func (t *Tap) hearObserved(turn mac.Turn, heard *mac.Reception) {
+	if heard == nil {
+		t.Observer.Missed(turn, t.why)
+	} else {
+		t.Observer.Heard(turn, heard)
+	}
+	before := t.Meters.undecoded()
+	if t.station.Hear(turn, heard); t.Meters.undecoded() > before {
+		t.Observer.Undecoded()
+	}
 }
 
 // DescribeLink returns the record of a link with the given SNRs, which are ratios.
