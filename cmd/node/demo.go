@@ -11,6 +11,7 @@ import (
 
 func newDemoCommand() *cobra.Command {
 	var flags testbedFlags
+	page := livePage{simulated: true}
 	cmd := &cobra.Command{
 		Use:   "demo",
 		Short: "Show what a relay gains, on the simulated radio",
@@ -20,18 +21,24 @@ func newDemoCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if err := page.start(cmd, demo.Progress); err != nil {
+				return err
+			}
+			defer page.close()
+			page.awaitVisitor(cmd)
 			display := progress.Show(cmd.ErrOrStderr(), demo.Progress)
 			contenders, err := demo.Run(cmd.Context())
 			display.Stop()
 			if !wantsJSON(cmd) {
-				return failed(errors.Join(err, demo.Explain(cmd.OutOrStdout(), contenders)))
+				return page.finish(cmd, failed(errors.Join(err, demo.Explain(cmd.OutOrStdout(), contenders))))
 			}
 			for _, contender := range contenders {
 				err = errors.Join(err, writeJSONLine(cmd.OutOrStdout(), contender.Flow))
 			}
-			return failed(err)
+			return page.finish(cmd, failed(err))
 		},
 	}
 	flags.register(cmd)
+	page.register(cmd)
 	return cmd
 }

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"log/slog"
 	"os"
 	"os/signal"
 	"strings"
@@ -26,11 +27,13 @@ func main() {
 	// The first signal asks for a clean stop; a second one kills.
 	context.AfterFunc(ctx, stop)
 
-	err := newRootCommand().ExecuteContext(ctx)
+	root := newRootCommand()
+	root.SetArgs(withPageAddress(os.Args[1:]))
+	err := root.ExecuteContext(ctx)
 	if err == nil {
 		return
 	}
-	fmt.Fprintln(os.Stderr, "relaynode:", strings.Join(strings.Fields(err.Error()), " "))
+	slog.Error(strings.Join(strings.Fields(err.Error()), " "))
 	if errors.As(err, new(runError)) {
 		os.Exit(exitFailed)
 	}
@@ -62,6 +65,7 @@ func newRootCommand() *cobra.Command {
 		PersistentPreRunE: func(*cobra.Command, []string) error { return cpu.CheckOverride() },
 	}
 	root.PersistentFlags().Bool(jsonFlag, false, "write one JSON object a line instead of a table")
+	registerLogFormat(root)
 	root.SetFlagErrorFunc(func(cmd *cobra.Command, err error) error {
 		return fmt.Errorf("%w; see `%s --help`", err, cmd.CommandPath())
 	})

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"log/slog"
 	"os"
 
 	"github.com/spf13/cobra"
@@ -75,9 +76,7 @@ func show(cmd *cobra.Command, r record) error {
 	return r.WriteText(cmd.OutOrStdout())
 }
 
-func warn(cmd *cobra.Command, warning string) {
-	fmt.Fprintln(cmd.ErrOrStderr(), "relaynode: warning:", warning)
-}
+func warn(cmd *cobra.Command, warning string) { slog.WarnContext(cmd.Context(), warning) }
 
 func asRecords[R record](results []R) (records []record) {
 	for _, result := range results {

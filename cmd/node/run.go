@@ -16,6 +16,7 @@ func newRunCommand() *cobra.Command {
 	var carried trafficFlags
 	var node, recordTo string
 	var check bool
+	var page livePage
 	cmd := &cobra.Command{
 		Use:     "run FILE --node NAME",
 		Short:   "Run one node on the radio that the testbed gives it",
@@ -42,6 +43,10 @@ func newRunCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if err := page.start(cmd, process.Progress); err != nil {
+				return err
+			}
+			defer page.close()
 			var recordings recorders
 			defer recordings.abandon()
 			if err := recordings.startProcess(process, recordTo); err != nil {
@@ -66,10 +71,12 @@ func newRunCommand() *cobra.Command {
 				return failed(errors.Join(err, report.finish(cmd, nil, nil)))
 			}
 			records := append(asRecords(outcome.Flows), outcome.Node)
-			return failed(errors.Join(err, recordErr, pcapErr, report.finish(cmd, records, slices.Concat(outcome.Warnings, warnings, pcapWarnings))))
+			err = errors.Join(err, recordErr, pcapErr, report.finish(cmd, records, slices.Concat(outcome.Warnings, warnings, pcapWarnings)))
+			return page.finish(cmd, failed(err))
 		},
 	}
 	flags.register(cmd)
+	page.register(cmd)
 	report.register(cmd)
 	carried.register(cmd)
 	cmd.Flags().StringVar(&node, "node", "", "the `NAME` of the node to run")

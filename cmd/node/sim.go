@@ -14,6 +14,7 @@ func newSimCommand() *cobra.Command {
 	var report reporter
 	var carried trafficFlags
 	var link string
+	page := livePage{simulated: true}
 	var recordTo []string
 	cmd := &cobra.Command{
 		Use:     "sim FILE",
@@ -39,6 +40,10 @@ func newSimCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if err := page.start(cmd, simulation.Progress); err != nil {
+				return err
+			}
+			defer page.close()
 			var recordings recorders
 			defer recordings.abandon()
 			if err := recordings.startSimulation(simulation, recorded, paths); err != nil {
@@ -51,15 +56,17 @@ func newSimCommand() *cobra.Command {
 			if err := carried.start(cmd, simulation); err != nil {
 				return err
 			}
+			page.awaitVisitor(cmd)
 			display := progress.Show(cmd.ErrOrStderr(), simulation.Progress)
 			flows, err := simulation.Run(cmd.Context())
 			display.Stop()
 			_, recordErr := recordings.finish() // in virtual time nothing is dropped
 			_, pcapErr := carried.finish()
-			return failed(errors.Join(err, recordErr, pcapErr, report.finish(cmd, asRecords(flows), simulation.Warnings())))
+			return page.finish(cmd, failed(errors.Join(err, recordErr, pcapErr, report.finish(cmd, asRecords(flows), simulation.Warnings()))))
 		},
 	}
 	flags.register(cmd)
+	page.register(cmd)
 	report.register(cmd)
 	carried.register(cmd)
 	cmd.Flags().StringVar(&link, "link", experiment.LinkWaveform, "waveform (the whole modem and MAC) or ideal (symbols through a known channel)")

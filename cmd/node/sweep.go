@@ -31,6 +31,7 @@ type sweepCommand struct {
 	on                   string
 	workers              int
 	csv                  csvTable
+	page                 livePage
 }
 
 func newSweepCommand() *cobra.Command {
@@ -45,6 +46,7 @@ func newSweepCommand() *cobra.Command {
 	}
 	c.register(cmd)
 	c.csv.register(cmd)
+	c.page.register(cmd)
 	cmd.Flags().StringArrayVar(&c.vary, "vary", nil, "vary a key, as `KEY=VALUES`: a comma list of values, FIRST:STEP:LAST runs or [x,y] pairs; may be repeated")
 	cmd.Flags().StringVar(&c.link, "link", experiment.LinkWaveform, "waveform (the whole modem and MAC) or ideal (symbols through a known channel)")
 	cmd.Flags().StringVar(&c.on, "on", onLocal, "where the points run: "+strings.Join(sweepPlaces, ", "))
@@ -111,11 +113,15 @@ func (c *sweepCommand) run(cmd *cobra.Command, path string) error {
 	} else if err != nil {
 		return err
 	}
+	if err := c.page.start(cmd, grid.Progress); err != nil {
+		return err
+	}
+	defer c.page.close()
 	store, err := c.openOutputs(cmd, path)
 	if err != nil {
 		return errors.Join(err, store.Close())
 	}
-	return failed(errors.Join(c.measure(cmd, grid, store), c.csv.flush(), store.Close()))
+	return c.page.finish(cmd, failed(errors.Join(c.measure(cmd, grid, store), c.csv.flush(), store.Close())))
 }
 
 func (c *sweepCommand) openOutputs(cmd *cobra.Command, testbedPath string) (store *sweep.Store, err error) {
@@ -150,6 +156,7 @@ func (c *sweepCommand) measure(cmd *cobra.Command, grid *sweep.Sweep, store *swe
 			if flow.Version != version.Program() {
 				otherVersion = flow.Version
 			}
+			c.page.addPoint(flow)
 			err = errors.Join(err, c.print(cmd, table, flow))
 		}
 		return err

@@ -89,6 +89,8 @@ type gauge struct {
 	missing                     atomic.Uint64
 	estimatedBER                atomic.Uint64 // a float's bits
 	silent, mismatched, untimed atomic.Bool
+	sent, lost                  atomic.Int64  // of the first flow that ends here
+	snr                         atomic.Uint64 // a float's bits: of the last burst heard
 
 	carrying, transferring atomic.Bool
 	transferred            atomic.Int64
@@ -99,7 +101,10 @@ func (g *gauge) set(m *member, status mac.Status) {
 	status = m.inPackets(status)
 	if meter := m.firstMeter(); meter != nil {
 		g.estimatedBER.Store(math.Float64bits(meter.EstimatedBER()))
+		g.sent.Store(meter.Sent())
+		g.lost.Store(meter.Lost())
 	}
+	g.snr.Store(math.Float64bits(m.tap.LastSNR))
 	if g.carrying.Store(m.traffic != nil); m.traffic != nil {
 		g.transferring.Store(m.traffic.Transfers())
 		g.transferred.Store(m.traffic.FileBytes())
@@ -113,6 +118,19 @@ func (g *gauge) set(m *member, status mac.Status) {
 }
 
 func (e *Experiment) describeProgress(g *gauge) progress.Status {
+	status := e.describeStage(g)
+	var details []string
+	if sent := g.sent.Load(); sent > 0 {
+		details = append(details, fmt.Sprintf("PER %.2g", float64(g.lost.Load())/float64(sent)))
+	}
+	if snr := math.Float64frombits(g.snr.Load()); snr > 0 {
+		details = append(details, fmt.Sprintf("SNR %.1f dB", 10*math.Log10(snr)))
+	}
+	status.Detail = strings.Join(details, ", ")
+	return status
+}
+
+func (e *Experiment) describeStage(g *gauge) progress.Status {
 	switch mac.Phase(g.phase.Load()) {
 	case mac.AwaitingSamples:
 		return progress.Status{Text: "waiting for samples"}

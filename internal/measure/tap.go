@@ -44,8 +44,9 @@ type Tap struct {
 
 	Observer Observer // may be nil
 
-	Sent  Usage
-	Peers []Peer // by node
+	Sent    Usage
+	Peers   []Peer  // by node
+	LastSNR float64 // of any peer
 }
 
 // An Observer is shown what passes through a Tap. It is on the sample path, and must change nothing.
@@ -98,6 +99,7 @@ func (t *Tap) Hear(turn mac.Turn, heard *mac.Reception) {
 		// Samples that are not finite can spoil a payload whose header was sound.
 		if !math.IsNaN(heard.SNR) && !math.IsInf(heard.SNR, 0) {
 			peer.SNR.Add(heard.SNR)
+			t.LastSNR = heard.SNR
 		}
 		usage := UsageOf(t.plan, turn.Slot, len(heard.Symbols.Points), int64(1+heard.Missed))
 		if t.powers != nil {

@@ -19,7 +19,9 @@ const (
 
 // A Status is a run's state at one moment.
 type Status struct {
-	Text     string  // what is going on, such as "1200 of 2000 packets"
+	Text string // what is going on, such as "1200 of 2000 packets"
+	// Detail, if any, follows Text on a terminal, such as "PER 1.2e-02".
+	Detail   string
 	Fraction float64 // how much is done, from 0 to 1
 	// Unbounded says that no end is known, so that only Text is shown.
 	Unbounded bool
@@ -37,9 +39,9 @@ type Display struct {
 // and otherwise as an occasional line. A short run shows nothing.
 func Show(w io.Writer, status func() Status) *Display {
 	d, interval, draw := &Display{erase: func() {}}, logInterval, logLine(w)
-	if file, ok := w.(*os.File); ok && term.IsTerminal(int(file.Fd())) {
+	if IsTerminal(w) {
 		interval = terminalInterval
-		draw, d.erase = terminalBar(w)
+		draw, d.erase = terminalBar(w.(*os.File))
 	}
 	done := make(chan struct{})
 	var drawer sync.WaitGroup
@@ -65,6 +67,12 @@ func Show(w io.Writer, status func() Status) *Display {
 	return d
 }
 
+// IsTerminal reports whether a person is likely to be reading w.
+func IsTerminal(w io.Writer) bool {
+	file, ok := w.(*os.File)
+	return ok && term.IsTerminal(int(file.Fd()))
+}
+
 // Pause clears the display to make room for other output, until resume is called.
 func (d *Display) Pause() (resume func()) {
 	d.drawing.Lock()
@@ -85,8 +93,20 @@ func logLine(w io.Writer) func(Status) {
 	}
 }
 
-func terminalBar(w io.Writer) (draw func(Status), erase func()) {
-	const steps, eraseLine = 1000, "\r\x1b[K"
+// fit keeps a status within so many columns, since a line that wraps cannot be drawn over.
+func fit(s Status, columns int) string {
+	text := []rune(s.Text)
+	if s.Detail != "" {
+		text = []rune(s.Text + ", " + s.Detail)
+	}
+	if columns > 0 && len(text) > columns {
+		return string(text[:columns-1]) + "…"
+	}
+	return string(text)
+}
+
+func terminalBar(w *os.File) (draw func(Status), erase func()) {
+	const steps, barColumns, eraseLine = 1000, 26, "\r\x1b[K"
 	bar := progressbar.NewOptions(steps,
 		progressbar.OptionSetWriter(w),
 		progressbar.OptionSetWidth(16),
@@ -96,11 +116,12 @@ func terminalBar(w io.Writer) (draw func(Status), erase func()) {
 	)
 	// A display that cannot be written is no reason to stop the run.
 	draw = func(s Status) {
+		columns, _, _ := term.GetSize(int(w.Fd())) // 0 if unknown
 		if s.Unbounded {
-			fmt.Fprint(w, eraseLine, s.Text)
+			fmt.Fprint(w, eraseLine, fit(s, columns-1))
 			return
 		}
-		bar.Describe(s.Text)
+		bar.Describe(fit(s, columns-barColumns))
 		_ = bar.Set(min(int(s.Fraction*steps), steps-1)) // a full bar would stop redrawing
 	}
 	return draw, func() { fmt.Fprint(w, eraseLine) }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/relaynode/relaynode/internal/live/scope"
 	"github.com/relaynode/relaynode/internal/progress"
 	"github.com/relaynode/relaynode/internal/result"
 )
@@ -95,6 +96,7 @@ func (s *Sweep) resume(store *Store) (known map[string]Result, pending []point) 
 }
 
 func (s *Sweep) measure(ctx context.Context, p point) measurement {
+	ctx = scope.Titled(ctx, p.String())
 	flows, warnings, err := s.config.Runner.Run(ctx, s.job(p), func(status func() progress.Status) { s.tally.watch(p.digest, status) })
 	if err == nil && (len(flows) == 0 || slices.ContainsFunc(flows, func(f result.Flow) bool { return !f.Complete })) {
 		err = errors.New("the measurement did not finish")

@@ -1,0 +1,101 @@
+package live
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"sync"
+
+	"github.com/relaynode/relaynode/internal/live/scope"
+	"github.com/relaynode/relaynode/internal/progress"
+	"github.com/relaynode/relaynode/internal/result"
+)
+
+// A board holds what the page shows.
+type board struct {
+	title    string
+	hub      *scope.Hub
+	progress func() progress.Status
+	// histories belongs to whoever calls refresh.
+	histories map[string]*history
+
+	mu      sync.Mutex
+	points  []point
+	current *edition
+}
+
+// An edition is the state at one moment. Every reader gets the latest, so a slow one skips some and delays nobody.
+type edition struct {
+	state
+	points []point
+	encode func() ([]byte, error)
+	stale  chan struct{} // closed once there is a newer
+}
+
+type state struct {
+	Title    string  `json:"title"`
+	Status   string  `json:"status"`
+	Fraction float64 `json:"fraction"`
+	Ended    bool    `json:"ended"`
+	Runs     []run   `json:"runs"`
+}
+
+type run struct {
+	scope.Snapshot
+	Histories [][]sample `json:"histories"` // by flow
+}
+
+// A point is one flow at one point of a sweep.
+type point struct {
+	Varied      map[string]any `json:"varied"`
+	Source      string         `json:"source"`
+	Destination string         `json:"destination"`
+	Sent        int64          `json:"sent"`
+	Lost        int64          `json:"lost"`
+	PER         [3]float64     `json:"per"` // with its interval
+	BER         [3]float64     `json:"ber"`
+	GoodputBPS  [3]float64     `json:"goodput_bps"`
+}
+
+func (b *board) add(f result.SweptFlow) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.points = append(b.points, point{
+		Varied: f.Varied, Source: f.Source, Destination: f.Destination, Sent: f.PacketsSent, Lost: f.PacketsSent - f.PacketsDelivered,
+		PER: [3]float64{f.PER, f.PERLow, f.PERHigh}, BER: [3]float64{f.BER, f.BERLow, f.BERHigh},
+		GoodputBPS: [3]float64{f.GoodputBPS, f.GoodputBPSLow, f.GoodputBPSHigh},
+	})
+}
+
+func (b *board) latest() *edition {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	return b.current
+}
+
+// refresh makes a new edition. One goroutine at a time may call it.
+func (b *board) refresh(ended bool) {
+	next := &edition{state: state{Title: b.title, Ended: ended, Runs: []run{}}, stale: make(chan struct{})}
+	next.encode = sync.OnceValues(func() ([]byte, error) { return json.Marshal(next.state) })
+	kept := map[string]*history{}
+	for _, snapshot := range b.hub.Snapshots() {
+		r := run{Snapshot: snapshot}
+		for i, flow := range snapshot.Flows {
+			key := fmt.Sprint(snapshot.ID, " ", i)
+			if kept[key] = b.histories[key]; kept[key] == nil {
+				kept[key] = new(history)
+			}
+			r.Histories = append(r.Histories, slices.Clone(kept[key].add(sampleOf(snapshot, flow))))
+		}
+		next.Runs = append(next.Runs, r)
+	}
+	status := b.progress()
+	b.histories, next.Status, next.Fraction = kept, status.Text, status.Fraction
+
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	if next.points = b.points; b.current != nil {
+		close(b.current.stale)
+	}
+	b.current = next
+}
