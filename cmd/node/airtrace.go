@@ -18,6 +18,9 @@ type airTrace struct {
 }
 
 func createAirTrace(path string, describe func(sim.Emission) result.AirEmission) (*airTrace, error) {
+	if err := refuseOverwriting(nil, []string{path}); err != nil {
+		return nil, err
+	}
 	file, err := os.Create(path)
 	if err != nil {
 		return nil, fmt.Errorf("cannot write the trace: %w", err)
