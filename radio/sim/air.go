@@ -55,6 +55,7 @@ type Air struct {
 	// The first burst, from which fading blocks are counted.
 	anchorSender *transceiver
 	anchorTick   int64
+	anchorBlock  int64 // its block, which differs from run to run so that no run repeats another's fades
 
 	runStart float64        // the air time from which faults are counted
 	trace    func(Emission) // if set, is told of each emission that has ended
@@ -190,12 +191,15 @@ func (a *Air) fadingBlock(sender *transceiver, start float64) int64 {
 		return sender.counters.BurstsSent*int64(len(a.radios)) + int64(sender.index)
 	}
 	elapsed := math.Round(a.anchorSender.oscillator.ticksAt(start)) - float64(a.anchorTick)
-	return int64(math.Floor((elapsed + fadeSlackSamples) / float64(a.config.CoherenceSamples)))
+	return a.anchorBlock + int64(math.Floor((elapsed + fadeSlackSamples) / float64(a.config.CoherenceSamples)))
 }
 
 // clear empties the air for a new run, whose first burst anchors the fading afresh.
 func (a *Air) clear() {
-	a.anchorSender = nil
+	const blocksPerRun = 1 << 36
+	if a.anchorSender != nil {
+		a.anchorSender, a.anchorBlock = nil, a.anchorBlock+blocksPerRun
+	}
 	for _, r := range a.radios {
 		r.silence()
 	}
