@@ -75,6 +75,7 @@ func newRootCommand() *cobra.Command {
 		newSweepCommand(),
 		newReportCommand(),
 		newRunCommand(),
+		newAgentCommand(),
 		newKeygenCommand(),
 		newAirCommand(),
 		newProbeCommand(),

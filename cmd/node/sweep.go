@@ -8,6 +8,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/relaynode/relaynode/internal/campaign"
 	"github.com/relaynode/relaynode/internal/experiment"
 	"github.com/relaynode/relaynode/internal/progress"
 	"github.com/relaynode/relaynode/internal/result"
@@ -19,34 +20,40 @@ import (
 
 // The values of --on.
 const (
-	onLocal = "local"
+	onLocal   = "local"
+	onTestbed = "testbed"
 )
 
-var sweepPlaces = []string{onLocal}
+var sweepPlaces = []string{onLocal, onTestbed}
 
 type sweepCommand struct {
 	testbedFlags
+	nats                 natsFlags
 	vary                 []string
 	link, minErrors, out string
 	on                   string
 	workers              int
 	csv                  csvTable
 	page                 livePage
+	campaign             campaignFlags
 }
 
 func newSweepCommand() *cobra.Command {
 	var c sweepCommand
 	cmd := &cobra.Command{
 		Use:   "sweep FILE --vary KEY=VALUES ...",
-		Short: "Simulate a testbed at every point of a grid of settings",
+		Short: "Measure a testbed at every point of a grid of settings, simulated or on its radios",
 		Example: "  relaynode sweep examples/relay.toml --link ideal --vary link.scheme=direct,df --vary air.snr_db=0:2:20 --out snr.jsonl\n" +
-			"  relaynode sweep examples/relay.toml --link ideal --vary 'nodes.r.position=[0.1:0.1:0.9,0]' --csv line.csv",
+			"  relaynode sweep examples/relay.toml --link ideal --vary 'nodes.r.position=[0.1:0.1:0.9,0]' --csv line.csv\n" +
+			"  relaynode sweep examples/campaign/testbed.toml --on testbed --vary nodes.s.tx_gain_db=50:5:60 --vary link.scheme=direct,df --out lab.jsonl",
 		Args: needsTestbedFile,
 		RunE: func(cmd *cobra.Command, args []string) error { return c.run(cmd, args[0]) },
 	}
 	c.register(cmd)
 	c.csv.register(cmd)
+	c.nats.registerController(cmd)
 	c.page.register(cmd)
+	c.campaign.register(cmd)
 	cmd.Flags().StringArrayVar(&c.vary, "vary", nil, "vary a key, as `KEY=VALUES`: a comma list of values, FIRST:STEP:LAST runs or [x,y] pairs; may be repeated")
 	cmd.Flags().StringVar(&c.link, "link", experiment.LinkWaveform, "waveform (the whole modem and MAC) or ideal (symbols through a known channel)")
 	cmd.Flags().StringVar(&c.on, "on", onLocal, "where the points run: "+strings.Join(sweepPlaces, ", "))
@@ -84,8 +91,14 @@ func (c *sweepCommand) config(cmd *cobra.Command, path string) (config sweep.Con
 }
 
 // chooseRunner gives config the runner that --on names. release frees it once the sweep has ended.
-func (c *sweepCommand) chooseRunner(_ *cobra.Command, config *sweep.Config) (release func(), err error) {
-	switch strings.ToLower(c.on) {
+func (c *sweepCommand) chooseRunner(cmd *cobra.Command, config *sweep.Config) (release func(), err error) {
+	place := strings.ToLower(c.on)
+	if err := refuseMisplaced(cmd, place == onTestbed); err != nil {
+		return nil, err
+	}
+	switch place {
+	case onTestbed:
+		return c.campaign.useAgents(cmd, &c.nats, config)
 	case onLocal:
 		config.Runner = sweep.Simulator{}
 		return func() {}, nil
@@ -121,7 +134,10 @@ func (c *sweepCommand) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return errors.Join(err, store.Close())
 	}
-	return c.page.finish(cmd, failed(errors.Join(c.measure(cmd, grid, store), c.csv.flush(), store.Close())))
+	if err = errors.Join(c.measure(cmd, grid, store), c.csv.flush(), store.Close()); !errors.As(err, new(campaign.Refusal)) {
+		err = failed(err)
+	}
+	return c.page.finish(cmd, err)
 }
 
 func (c *sweepCommand) openOutputs(cmd *cobra.Command, testbedPath string) (store *sweep.Store, err error) {

@@ -30,6 +30,7 @@ type Process struct {
 	id       mac.NodeID
 	device   soapy.Config
 	gauge    gauge
+	gate     startGate
 	recorder *recording.Recorder // nil unless Record was called
 	watch    *stopwatch          // nil in virtual time
 	scope    *scope.Scope        // nil unless someone is watching
@@ -93,6 +94,9 @@ func (p *Process) Run(ctx context.Context, warn func(string)) (outcome *Outcome,
 			err = closeErr
 		}
 	}()
+	if err := p.gate.pass(); err != nil {
+		return nil, err
+	}
 	if p.member == nil {
 		return p.sitOut(ctx, device)
 	}

@@ -19,6 +19,8 @@ type SweptFlow struct {
 	Point      string `json:"point"`
 	PointFlows int    `json:"point_flows"`
 	MinErrors  int64  `json:"min_errors"`
+	// Campaign is nil unless agents measured the point.
+	Campaign *Campaign `json:"campaign,omitempty"`
 }
 
 // columns gives each varied key a column, and a position two.

@@ -27,6 +27,7 @@ type Config struct {
 	Job            // what the points have in common
 	Axes    []Axis // the last changes fastest; they override the Job's overrides
 	Runner  Runner // nil for a Simulator
+	Bench   Bench  // if not nil, it takes the place of the Runner
 	Workers int    // points at a time, or 0 for one a core
 }
 
@@ -97,7 +98,7 @@ func (s *Sweep) newPoint(index int) (point, error) {
 	}
 	tb, err := s.job(p).parse()
 	if err == nil {
-		err = s.config.Runner.Check(tb, s.config.Link)
+		err = s.check(tb)
 	}
 	if err != nil {
 		return p, p.blame(err)
@@ -117,7 +118,7 @@ func (s *Sweep) newPoint(index int) (point, error) {
 			p.varied[axis.Key] = typed[i]
 		}
 	}
-	digest := sha256.Sum256(fmt.Appendln(sampleCodeword(tb), string(encoded), s.config.Link, s.config.MinErrors))
+	digest := sha256.Sum256(fmt.Appendln(sampleCodeword(tb), string(encoded), s.method(), s.config.MinErrors))
 	p.digest = fmt.Sprintf("%x", digest[:12])
 	return p, nil
 }

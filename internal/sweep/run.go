@@ -36,6 +36,12 @@ func (s *Sweep) Run(ctx context.Context, store *Store, emit func(Result) error) 
 	finished := make(chan measurement)
 	go func() {
 		defer close(finished)
+		if s.config.Bench != nil {
+			if err := s.measureOnBench(ctx, pending, finished); err != nil {
+				finished <- measurement{err: err}
+			}
+			return
+		}
 		s.inParallel(ctx, len(pending), func(i int) bool {
 			finished <- s.measure(ctx, pending[i])
 			return true
@@ -105,6 +111,10 @@ func (s *Sweep) measure(ctx context.Context, p point) measurement {
 	if err != nil {
 		return measurement{err: p.blame(err)}
 	}
+	return s.record(p, flows, warnings)
+}
+
+func (s *Sweep) record(p point, flows []result.Flow, warnings []string) measurement {
 	m := measurement{digest: p.digest}
 	for _, flow := range flows {
 		m.Flows = append(m.Flows, result.SweptFlow{Flow: flow, Varied: p.varied, Point: p.digest, PointFlows: len(flows), MinErrors: s.config.MinErrors})
