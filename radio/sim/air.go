@@ -15,6 +15,9 @@ const (
 	// fadeSlackSamples lets a burst start a little early and still belong to its round.
 	fadeSlackSamples = 100
 
+	// blocksPerRun is more fading blocks than a run can use.
+	blocksPerRun = 1 << 36
+
 	maxSampleRateHz = 1e9
 	maxFrequencyHz  = 1e12
 	maxDoppler      = 0.01 // of the sample rate
@@ -191,12 +194,11 @@ func (a *Air) fadingBlock(sender *transceiver, start float64) int64 {
 		return sender.counters.BurstsSent*int64(len(a.radios)) + int64(sender.index)
 	}
 	elapsed := math.Round(a.anchorSender.oscillator.ticksAt(start)) - float64(a.anchorTick)
-	return a.anchorBlock + int64(math.Floor((elapsed + fadeSlackSamples) / float64(a.config.CoherenceSamples)))
+	return a.anchorBlock + int64(math.Floor((elapsed+fadeSlackSamples)/float64(a.config.CoherenceSamples)))
 }
 
 // clear empties the air for a new run, whose first burst anchors the fading afresh.
 func (a *Air) clear() {
-	const blocksPerRun = 1 << 36
 	if a.anchorSender != nil {
 		a.anchorSender, a.anchorBlock = nil, a.anchorBlock+blocksPerRun
 	}

@@ -46,7 +46,7 @@ func TestVirtualTimeFollowsTheSlowestReader(t *testing.T) {
 	wantTime(t, "when b returns", s.join("b", wire.Receive).now(), 6)
 }
 
-func TestEachRunWaitsForAllAndAnchorsAfresh(t *testing.T) {
+func TestEachRunWaitsForAllAndHasFadesOfItsOwn(t *testing.T) {
 	s := serve(t, newServedAir(t, 0))
 	for run := range int64(3) {
 		a, b := s.join("a", wire.Transmit), s.join("b", wire.Receive)
@@ -61,7 +61,7 @@ func TestEachRunWaitsForAllAndAnchorsAfresh(t *testing.T) {
 		c := s.join("c", wire.Transmit)
 		b.hear(8000)
 		for block := range int64(2) {
-			if got, want := b.heard[777*run+5000*block], s.air.config.Channel.Gain(0, 1, block); !near(got, want) {
+			if got, want := b.heard[777*run+5000*block], s.air.config.Channel.Gain(0, 1, run*blocksPerRun+block); !near(got, want) {
 				t.Errorf("run %d, block %d: the gain is %v, want %v", run, block, got, want)
 			}
 		}
