@@ -3,7 +3,11 @@
 # Arguments, such as --set air.snr_db=-5, go to all four.
 set -eu
 examples=$(cd "$(dirname "$0")" && pwd)
-relaynode=${RELAYNODE:-$examples/../bin/relaynode}
+# The program is the checkout's, the installation's, or the one on the path.
+for relaynode in "$examples/../bin/relaynode" "$examples/../../../bin/relaynode" relaynode; do
+	[ ! -x "$relaynode" ] || break
+done
+relaynode=${RELAYNODE:-$relaynode}
 testbed=$examples/three-processes.toml
 
 scratch=$(mktemp -d)

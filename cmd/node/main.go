@@ -84,6 +84,7 @@ func newRootCommand() *cobra.Command {
 		newRxCommand(),
 		newBERCommand(),
 		newBenchCommand(),
+		newManCommand(),
 		newSchemesCommand(), newReproduceCommand(), newVersionCommand(),
 	)
 	return root

@@ -7,6 +7,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"github.com/relaynode/relaynode/internal/installed"
 	"github.com/relaynode/relaynode/internal/testbed"
 )
 
@@ -36,6 +37,7 @@ func newSchemesCommand() *cobra.Command {
 			}
 			var records []record
 			for _, help := range helps {
+				help.Example = installed.Example(help.Example)
 				records = append(records, schemeRecord{"scheme", help})
 			}
 			return failed(new(reporter).finish(cmd, records, nil))

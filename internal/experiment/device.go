@@ -1,10 +1,8 @@
 package experiment
 
 import (
-	"os"
-	"path/filepath"
-
 	"github.com/relaynode/relaynode/hw"
+	"github.com/relaynode/relaynode/internal/installed"
 	"github.com/relaynode/relaynode/internal/testbed"
 	"github.com/relaynode/relaynode/mac"
 	"github.com/relaynode/relaynode/radio/soapy"
@@ -43,7 +41,7 @@ func (e *Experiment) deviceConfig(id mac.NodeID) (soapy.Config, error) {
 		BandwidthHz: setup.BandwidthHz, LOOffsetHz: setup.LOOffsetHz,
 		ClockSource: setup.ClockSource, TimeSource: setup.TimeSource,
 		RxStreamArgs: setup.RxStreamArgs, TxStreamArgs: setup.TxStreamArgs,
-		ReopenTimeout: tb.MAC.StartTimeout, ModuleDirs: pluginDirs(),
+		ReopenTimeout: tb.MAC.StartTimeout, ModuleDirs: installed.PluginDirs(),
 	}
 	deviceKey := testbed.NodeKey(node.Name, "device")
 	switch {
@@ -59,13 +57,4 @@ func (e *Experiment) deviceConfig(id mac.NodeID) (soapy.Config, error) {
 		return config, tb.Errorf(testbed.NodeKey(node.Name, "tx_gain_db"), "node %s transmits, and a real radio has no default gain; set its tx_gain_db", node.Name)
 	}
 	return config, nil
-}
-
-// pluginDirs returns where `make build` puts the simulated radio's plug-in: beside the program.
-func pluginDirs() []string {
-	program, err := os.Executable()
-	if err != nil {
-		return nil // SoapySDR's own search remains
-	}
-	return []string{filepath.Join(filepath.Dir(program), "soapy")}
 }

@@ -1,6 +1,7 @@
 package experiment
 
 import (
+	"github.com/relaynode/relaynode/internal/installed"
 	"github.com/relaynode/relaynode/internal/probe"
 	"github.com/relaynode/relaynode/internal/recording"
 	"github.com/relaynode/relaynode/internal/result"
@@ -36,4 +37,6 @@ func (e *Experiment) Probe(name string) (devices []result.Device, load probe.Loa
 }
 
 // ProbeDevices is probe.Devices, with the plug-in that is beside the program.
-func ProbeDevices(args string) ([]result.Device, error) { return probe.Devices(args, pluginDirs()) }
+func ProbeDevices(args string) ([]result.Device, error) {
+	return probe.Devices(args, installed.PluginDirs())
+}
