@@ -11,3 +11,4 @@ if [ "$before" != "$(sums)" ]; then
 fi
 go mod tidy -diff
 go -C internal/asmgen mod tidy -diff
+go -C examples/own-scheme mod tidy -diff

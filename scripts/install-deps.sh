@@ -2,6 +2,9 @@
 # Installs whichever Debian packages the plug-in and the tests still lack.
 set -eu
 packages="chromium g++ libsoapysdr-dev soapysdr-tools python3-soapysdr python3-numpy iproute2 iputils-ping iperf3 tshark"
+# For checking the packages, and for arm64.
+packages="$packages git systemd man-db qemu-user"
+[ "$(uname -m)" = aarch64 ] || packages="$packages g++-aarch64-linux-gnu"
 
 if ! command -v dpkg-query >/dev/null; then
 	echo "This is not Debian; install your system's counterparts of: $packages" >&2

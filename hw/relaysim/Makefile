@@ -1,6 +1,7 @@
 # Builds the SoapySDR module for the simulated air: make OUT=/some/directory
 OUT ?= ../../bin/soapy
 CXXFLAGS ?= -O2
+LDLIBS ?= -lSoapySDR
 
 SOURCES := $(wildcard *.cpp)
 HEADERS := $(wildcard *.hpp)
@@ -14,5 +15,5 @@ MODULE := $(subst $(empty) ,\ ,$(OUT))/librelaysimSupport.so
 $(MODULE): $(SOURCES) $(HEADERS) Makefile
 	mkdir -p "$(OUT)"
 	printf '#include "%s"\n' $(SOURCES) | $(CXX) -std=c++17 -Wall -Wextra -Werror -fPIC -fvisibility=hidden \
-		-shared -pthread $(CPPFLAGS) $(CXXFLAGS) -x c++ - -o "$@.tmp" $(LDFLAGS) -lSoapySDR
+		-shared -pthread $(CPPFLAGS) $(CXXFLAGS) -x c++ - -o "$@.tmp" $(LDFLAGS) $(LDLIBS)
 	mv "$@.tmp" "$@"
