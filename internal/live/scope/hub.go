@@ -67,9 +67,10 @@ func (h *Hub) Open(ctx context.Context, config Config) *Scope {
 	return s
 }
 
-// Publish shows a snapshot from another host, in place of that host's last. It does nothing if h is nil.
+// Publish shows a snapshot from another host, in place of that host's last.
+// It does nothing if h is nil, or if the snapshot names a node that it lacks.
 func (h *Hub) Publish(host string, snapshot Snapshot) {
-	if h == nil {
+	if h == nil || !snapshot.knowsItsNodes() {
 		return
 	}
 	h.mu.Lock()
@@ -103,7 +104,7 @@ func (h *Hub) Snapshots() []Snapshot {
 		case part.ID != h.newest:
 		case len(snapshots) == local:
 			snapshots = append(snapshots, part)
-		default:
+		case len(part.Nodes) == len(snapshots[local].Nodes):
 			snapshots[local] = snapshots[local].join(part)
 		}
 	}

@@ -115,6 +115,13 @@ type Flow struct {
 	measure.Tally
 }
 
+func (s Snapshot) knowsItsNodes() bool {
+	unknown := func(node int) bool { return node < 0 || node >= len(s.Nodes) }
+	return !slices.ContainsFunc(s.Stations, func(station Station) bool { return unknown(station.Node) }) &&
+		!slices.ContainsFunc(s.Links, func(link Link) bool { return unknown(link.From) || unknown(link.To) }) &&
+		!slices.ContainsFunc(s.Flows, func(flow Flow) bool { return unknown(flow.Source) || unknown(flow.Destination) })
+}
+
 // join adds what another host has seen of the same run.
 func (s Snapshot) join(other Snapshot) Snapshot {
 	if len(s.Flows) == 0 && len(other.Flows) > 0 {
