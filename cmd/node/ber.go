@@ -1,15 +1,22 @@
 package main
 
 import (
+	"bytes"
+	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
+	"os"
 	"runtime"
+	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
 	"github.com/relaynode/relaynode/internal/ber"
 	"github.com/relaynode/relaynode/internal/progress"
 	"github.com/relaynode/relaynode/internal/result"
+	"github.com/relaynode/relaynode/internal/suggest"
 	"github.com/relaynode/relaynode/internal/units"
 )
 
@@ -39,6 +46,8 @@ type berFlags struct {
 	linkFlags
 	ebN0, minErrors, maxFrames string
 	workers                    int
+	on                         string
+	server                     natsFlags
 }
 
 func newBERCommand() *cobra.Command {
@@ -58,12 +67,19 @@ func newBERCommand() *cobra.Command {
 			if err := errors.Join(table.open(cmd), report.open()); err != nil {
 				return err
 			}
-			return failed(errors.Join(runCurve(cmd, curve, &report, &table), report.finish(cmd, nil, nil)))
+			if strings.EqualFold(flags.on, onWorkers) {
+				err = flags.runOnWorkers(cmd, curve, &report, &table)
+			} else {
+				err = failed(runCurve(cmd, curve, curve.Run, func(point result.Point) error { return report.store(point) }, &table))
+			}
+			return errors.Join(err, failed(report.finish(cmd, nil, nil)))
 		},
 	}
 	flags.register(cmd)
 	report.register(cmd)
 	table.register(cmd)
+	flags.server.registerController(cmd)
+	cmd.Flags().StringVar(&flags.on, "on", onLocal, "where the frames are decoded: local or workers")
 	cmd.Flags().StringVar(&flags.ebN0, "ebn0", "", "the `VALUES` of Eb/N0 in dB: one, a comma list, or FIRST:STEP:LAST")
 	cmd.Flags().StringVar(&flags.minErrors, "min-errors", "100", "end a point at `N` frame errors")
 	cmd.Flags().StringVar(&flags.maxFrames, "max-frames", "1e6", "end a point after `N` frames, even with fewer errors")
@@ -92,21 +108,73 @@ func (f *berFlags) curve() (_ *ber.Curve, err error) {
 	if f.workers < 0 || f.workers > maxWorkers {
 		return nil, fmt.Errorf("--workers: %d is outside 1 to %d", f.workers, maxWorkers)
 	}
+	if places := []string{onLocal, onWorkers}; !slices.Contains(places, strings.ToLower(f.on)) {
+		return nil, fmt.Errorf("--on: %w", suggest.Unknown("place", f.on, places))
+	}
 	if f.workers == 0 {
 		curve.Workers = runtime.GOMAXPROCS(0)
 	}
 	return curve, nil
 }
 
-// runCurve prints and stores each point as it ends.
-func runCurve(cmd *cobra.Command, curve *ber.Curve, report *reporter, table *csvTable) error {
+// runOnWorkers resumes a run that was stopped, and so does not store again the points that the results file has.
+func (f *berFlags) runOnWorkers(cmd *cobra.Command, curve *ber.Curve, report *reporter, table *csvTable) error {
+	stored, err := storedPoints(report)
+	if err != nil {
+		return fmt.Errorf("--out: %w", err)
+	}
+	controller, release, err := controlWorkers(cmd, &f.server)
+	if err != nil {
+		return unlessSignalled(cmd, err)
+	}
+	defer release()
+	run := func(ctx context.Context, emit func(result.Point) error) error {
+		return controller.RunCurve(ctx, curve, f.Settings, emit)
+	}
+	err = runCurve(cmd, curve, run, func(point result.Point) error {
+		if stored[point] {
+			return nil
+		}
+		return report.store(point)
+	}, table)
+	if err != nil && unlessSignalled(cmd, err) == nil {
+		warn(cmd, "stopped; the same command resumes")
+		return nil
+	}
+	return failed(err)
+}
+
+// storedPoints returns the points in the results file, and ends a line that a kill cut short.
+func storedPoints(report *reporter) (points map[result.Point]bool, err error) {
+	points = map[result.Point]bool{}
+	if info, err := os.Stat(report.path); err == nil && info.Mode().IsRegular() {
+		text, err := os.ReadFile(report.path)
+		if err != nil {
+			return nil, err
+		}
+		for line := range bytes.Lines(text) {
+			var point result.Point
+			if json.Unmarshal(line, &point) == nil {
+				points[point] = true
+			}
+		}
+		if len(text) > 0 && !bytes.HasSuffix(text, []byte("\n")) {
+			_, err = report.file.WriteString("\n")
+		}
+		return points, err
+	}
+	return points, nil
+}
+
+// runCurve prints and stores each point as run ends it.
+func runCurve(cmd *cobra.Command, curve *ber.Curve, run func(context.Context, func(result.Point) error) error, store func(result.Point) error, table *csvTable) error {
 	display := progress.Show(cmd.ErrOrStderr(), curve.Progress)
 	defer display.Stop()
 	out, points := cmd.OutOrStdout(), 0
-	return curve.Run(cmd.Context(), func(point result.Point) error {
+	return run(cmd.Context(), func(point result.Point) error {
 		defer display.Pause()()
 		points++
-		errs := []error{report.store(point), table.add(out, point)}
+		errs := []error{store(point), table.add(out, point)}
 		if table.replacesOutput() {
 			return errors.Join(errs...)
 		}

@@ -83,6 +83,7 @@ func newRootCommand() *cobra.Command {
 		newTxCommand(),
 		newRxCommand(),
 		newBERCommand(),
+		newWorkerCommand(),
 		newBenchCommand(),
 		newManCommand(),
 		newSchemesCommand(), newReproduceCommand(), newVersionCommand(),

@@ -42,7 +42,7 @@ func (f *natsFlags) registerController(cmd *cobra.Command) {
 // config fills in from the environment what the flags leave out.
 func (f *natsFlags) config(cmd *cobra.Command) (config bus.Config, err error) {
 	config = f.given
-	config.Log = func(message string) { fmt.Fprintln(cmd.ErrOrStderr(), "relaynode:", message) }
+	config.Log = notesOf(cmd)
 	if config.Listen == "" {
 		config.URL = cmp.Or(config.URL, os.Getenv("RELAYNODE_NATS"))
 	}
@@ -77,6 +77,11 @@ func (f *natsFlags) join(cmd *cobra.Command) (*bus.Conn, error) {
 		return nil, err
 	}
 	return bus.Join(cmd.Context(), config)
+}
+
+// notesOf returns what tells the user of comings and goings.
+func notesOf(cmd *cobra.Command) func(string) {
+	return func(message string) { fmt.Fprintln(cmd.ErrOrStderr(), "relaynode:", message) }
 }
 
 func readSecret(path, variable string) (bus.Secret, error) {

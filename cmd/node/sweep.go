@@ -24,7 +24,7 @@ const (
 	onTestbed = "testbed"
 )
 
-var sweepPlaces = []string{onLocal, onTestbed}
+var sweepPlaces = []string{onLocal, onWorkers, onTestbed}
 
 type sweepCommand struct {
 	testbedFlags
@@ -99,6 +99,8 @@ func (c *sweepCommand) chooseRunner(cmd *cobra.Command, config *sweep.Config) (r
 	switch place {
 	case onTestbed:
 		return c.campaign.useAgents(cmd, &c.nats, config)
+	case onWorkers:
+		return sweepOnWorkers(cmd, &c.nats, config)
 	case onLocal:
 		config.Runner = sweep.Simulator{}
 		return func() {}, nil

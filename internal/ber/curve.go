@@ -87,13 +87,17 @@ func (c *Curve) measure(ctx context.Context, point int, batches []*batch) result
 			delete(early, t.Frames)
 			c.count(&t, outcomes)
 		}
-		done := max(float64(t.FrameErrors)/float64(c.MinErrors), float64(t.Frames)/float64(c.MaxFrames))
-		c.status.Store(&progress.Status{
-			Text:     fmt.Sprintf("Eb/N0 %g dB: %d of %d frames wrong", ebN0DB, t.FrameErrors, t.Frames),
-			Fraction: (float64(point) + done) / float64(len(c.EbN0DB)),
-		})
+		c.publish(point, &t)
 	}
 	return c.describe(ebN0DB, &t)
+}
+
+func (c *Curve) publish(point int, t *tally) {
+	done := max(float64(t.FrameErrors)/float64(c.MinErrors), float64(t.Frames)/float64(c.MaxFrames))
+	c.status.Store(&progress.Status{
+		Text:     fmt.Sprintf("Eb/N0 %g dB: %d of %d frames wrong", c.EbN0DB[point], t.FrameErrors, t.Frames),
+		Fraction: (float64(point) + done) / float64(len(c.EbN0DB)),
+	})
 }
 
 func (c *Curve) enough(t *tally) bool { return t.FrameErrors >= c.MinErrors || t.Frames >= c.MaxFrames }

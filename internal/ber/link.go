@@ -36,7 +36,15 @@ type Link struct {
 }
 
 // NewLink checks the settings.
-func NewLink(s Settings) (link Link, err error) {
+func NewLink(s Settings) (Link, error) { return newLink(s, catalog.ParseCode) }
+
+// NewForeignLink is NewLink for settings that another host sent. It opens no file:
+// if they name a matrix file, matrix supplies its code.
+func NewForeignLink(s Settings, matrix func() (fec.Code, error)) (Link, error) {
+	return newLink(s, func(spec string) (fec.Code, error) { return catalog.ParseCodeWith(spec, matrix) })
+}
+
+func newLink(s Settings, parseCode func(string) (fec.Code, error)) (link Link, err error) {
 	link = Link{decoder: strings.TrimSpace(s.Decoder), channel: strings.ToLower(strings.TrimSpace(s.Channel)), seed: s.Seed}
 	if channels := []string{AWGN, Rayleigh}; !slices.Contains(channels, link.channel) {
 		return Link{}, suggest.Unknown("channel", s.Channel, channels)
@@ -44,7 +52,7 @@ func NewLink(s Settings) (link Link, err error) {
 	if link.modulation, err = qam.Parse(s.Modulation); err != nil {
 		return Link{}, err
 	}
-	if link.code, err = catalog.ParseCode(s.Code); err != nil {
+	if link.code, err = parseCode(s.Code); err != nil {
 		return Link{}, err
 	}
 	if link.decoder == "" {
@@ -53,6 +61,9 @@ func NewLink(s Settings) (link Link, err error) {
 	_, err = link.newDecoder()
 	return link, err
 }
+
+// Code returns the link's code.
+func (l Link) Code() fec.Code { return l.code }
 
 func (l Link) newDecoder() (fec.Decoder, error) { return catalog.NewDecoder(l.code, l.decoder) }
 

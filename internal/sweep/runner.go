@@ -43,13 +43,18 @@ func (Simulator) Run(ctx context.Context, job Job, watch func(func() progress.St
 	if err != nil {
 		return nil, nil, err
 	}
-	simulation, err := newSimulation(tb, job.Link)
+	return job.Simulate(ctx, tb, watch)
+}
+
+// Simulate is Simulator's Run for a caller that has parsed the job's testbed itself.
+func (j Job) Simulate(ctx context.Context, tb *testbed.Testbed, watch func(func() progress.Status)) (flows []result.Flow, warnings []string, err error) {
+	simulation, err := newSimulation(tb, j.Link)
 	if err != nil {
 		return nil, nil, err
 	}
 	watch(simulation.Progress)
-	if job.MinErrors > 0 {
-		flows, err = simulation.RunUntilLost(ctx, job.MinErrors)
+	if j.MinErrors > 0 {
+		flows, err = simulation.RunUntilLost(ctx, j.MinErrors)
 	} else {
 		flows, err = simulation.Run(ctx)
 	}

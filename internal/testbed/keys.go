@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/relaynode/relaynode/fec"
-	"github.com/relaynode/relaynode/fec/catalog"
 	"github.com/relaynode/relaynode/internal/units"
 	"github.com/relaynode/relaynode/phy"
 	"github.com/relaynode/relaynode/phy/qam"
@@ -18,7 +17,7 @@ import (
 func (t *Testbed) keys() table {
 	return table{
 		{"radio", "", section(t.Radio.keys())},
-		{"link", "", section(append(t.Link.keys(t.dir()), t.schemeTables()...))},
+		{"link", "", section(append(t.Link.keys(t.parseCode), t.schemeTables()...))},
 		{"phy", "", section(phyKeys(&t.PHY))},
 		{"mac", "", section(t.MAC.keys(&t.Radio))},
 		{nodesKey, "", nodes(t)},
@@ -46,11 +45,11 @@ func (t *Testbed) dir() string {
 	return filepath.Dir(t.source.source)
 }
 
-func (l *Link) keys(dir string) table {
+func (l *Link) keys(parseCode func(string) (fec.Code, error)) table {
 	return table{
 		{"scheme", "df", word(&l.Scheme)},
 		{"modulation", "qpsk", named(&l.Modulation, qam.Parse)},
-		{"code", "nr:n=2048,k=1024", named(&l.Code, func(spec string) (fec.Code, error) { return catalog.ParseCodeIn(dir, spec) })},
+		{"code", "nr:n=2048,k=1024", named(&l.Code, parseCode)},
 		{"decoder", "", decoder(&l.Decoder, l)},
 		{"energy", "nominal", choice(&l.EqualEnergy, []option[bool]{{"nominal", false}, {"equal", true}})},
 	}

@@ -25,7 +25,8 @@ type Testbed struct {
 
 	Security Security
 
-	source *entry // what the user wrote, and where
+	source *entry                   // what the user wrote, and where
+	matrix func() (fec.Code, error) // if not nil, stands in for the file that link.code names
 }
 
 // Radio holds what every node's radio has in common.
