@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"os"
 	"runtime"
-	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -60,6 +59,9 @@ func newBERCommand() *cobra.Command {
 		Example: "  relaynode ber --code nr:n=2048,k=1024 --ebn0 1:0.25:2",
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if err := flags.checkPlace(cmd); err != nil {
+				return err
+			}
 			curve, err := flags.curve()
 			if err != nil {
 				return err
@@ -87,6 +89,20 @@ func newBERCommand() *cobra.Command {
 	return cmd
 }
 
+// checkPlace refuses the flags that --on would leave without effect.
+func (f *berFlags) checkPlace(cmd *cobra.Command) error {
+	switch strings.ToLower(f.on) {
+	case onLocal:
+		return f.server.refuseUnused("--on workers")
+	case onWorkers:
+		if cmd.Flags().Changed("workers") {
+			return errors.New("--workers counts this host's cores; with --on workers, give each worker --threads")
+		}
+		return nil
+	}
+	return fmt.Errorf("--on: %w", suggest.Unknown("place", f.on, []string{onLocal, onWorkers}))
+}
+
 func (f *berFlags) curve() (_ *ber.Curve, err error) {
 	const maxWorkers = 1024
 	curve, counts := &ber.Curve{Workers: f.workers}, units.Range{Unit: units.Count, Min: 1, Max: 1e12}
@@ -107,9 +123,6 @@ func (f *berFlags) curve() (_ *ber.Curve, err error) {
 	}
 	if f.workers < 0 || f.workers > maxWorkers {
 		return nil, fmt.Errorf("--workers: %d is outside 1 to %d", f.workers, maxWorkers)
-	}
-	if places := []string{onLocal, onWorkers}; !slices.Contains(places, strings.ToLower(f.on)) {
-		return nil, fmt.Errorf("--on: %w", suggest.Unknown("place", f.on, places))
 	}
 	if f.workers == 0 {
 		curve.Workers = runtime.GOMAXPROCS(0)

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"os"
+	"reflect"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -59,6 +60,14 @@ func (f *natsFlags) config(cmd *cobra.Command) (config bus.Config, err error) {
 		return config, fmt.Errorf("--nats-password-file: %w", err)
 	}
 	return config, nil
+}
+
+// refuseUnused is for a run that needs no server. needed says what would make it use one.
+func (f *natsFlags) refuseUnused(needed string) error {
+	if !reflect.ValueOf(*f).IsZero() {
+		return fmt.Errorf("the --nats flags need %s", needed)
+	}
+	return nil
 }
 
 // host connects a controller, embedding the server unless one is named.
