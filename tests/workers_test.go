@@ -135,7 +135,7 @@ func BenchmarkTwoWorkers(b *testing.B) {
 	const target = 1.7
 	for name, command := range map[string][]string{
 		"ber":   {"ber", "--code", "nr:n=2048,k=1024", "--decoder", "spa:iters=20", "--ebn0", "2", "--max-frames", "8000"},
-		"sweep": {"sweep", "../examples/relay.toml", "--set", "traffic.packets=1000", "--vary", "air.seed=1:1:24"},
+		"sweep": {"sweep", "../examples/relay.toml", "--set", "traffic.packets=500", "--vary", "air.seed=1:1:24"},
 	} {
 		b.Run(name, func(b *testing.B) {
 			var seconds [2]float64
