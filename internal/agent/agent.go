@@ -37,7 +37,9 @@ type agent struct {
 func Serve(ctx context.Context, conn *nats.Conn, config *Config, log func(string)) error {
 	a, hello := &agent{config: config, log: log}, config.hello
 	hello.Instance = rand.Text()
-	roll, err := conn.Subscribe(RollSubject(config.group), func(m *nats.Msg) { respond(m, hello) })
+	roll, err := conn.Subscribe(RollSubject(config.group), func(m *nats.Msg) {
+		_ = respond(m, hello) // the roll is called again
+	})
 	if err != nil {
 		return err
 	}
@@ -45,10 +47,19 @@ func Serve(ctx context.Context, conn *nats.Conn, config *Config, log func(string
 	requests, err := conn.Subscribe(Subject(config.group, hello.Instance), func(m *nats.Msg) {
 		var request Request
 		if err := json.Unmarshal(m.Data, &request); err != nil || request.Controller == "" {
-			respond(m, Reply{Refusal: "the request is unreadable"})
+			_ = respond(m, Reply{Refusal: "the request is unreadable"}) // it may have asked for no answer
 			return
 		}
-		respond(m, a.handle(ctx, request))
+		reply := a.handle(ctx, request)
+		err := respond(m, reply)
+		if err != nil && reply.Snapshot != nil {
+			// A picture that is too large for the server must not cost a turn.
+			reply.Snapshot = nil
+			err = respond(m, reply)
+		}
+		if err != nil {
+			_ = respond(m, Reply{Failure: "cannot send its answer: " + err.Error()}) // the controller's timeout remains
+		}
 	})
 	if err != nil {
 		return err
@@ -73,15 +84,12 @@ func Serve(ctx context.Context, conn *nats.Conn, config *Config, log func(string
 	}
 }
 
-func respond(m *nats.Msg, answer any) {
+func respond(m *nats.Msg, answer any) error {
 	data, err := json.Marshal(answer)
-	if err == nil {
-		err = m.Respond(data)
-	}
 	if err != nil {
-		data, _ = json.Marshal(Reply{Failure: "cannot send its answer: " + err.Error()}) // plain text always encodes
-		_ = m.Respond(data)                                                              // the controller's timeout remains
+		return err
 	}
+	return m.Respond(data)
 }
 
 // expire ends a lease that has run out. The caller holds the lock.
@@ -133,7 +141,11 @@ func (a *agent) obey(ctx context.Context, request Request) Reply {
 		if request.Op == OpStart {
 			a.turn.start()
 		}
-		return a.turn.status()
+		reply := a.turn.status()
+		if request.Watch != "" {
+			reply.Snapshot = a.turn.snapshot()
+		}
+		return reply
 	default:
 		return Reply{Refusal: fmt.Sprintf("there is no operation %.40q", request.Op)}
 	}

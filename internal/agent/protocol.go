@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/relaynode/relaynode/internal/experiment"
+	"github.com/relaynode/relaynode/internal/live/scope"
 	"github.com/relaynode/relaynode/internal/progress"
 )
 
@@ -67,6 +68,8 @@ type Request struct {
 	Controller string // new at each start
 	Turn       string `json:",omitempty"` // new at each attempt, so that no late message is taken for another turn's
 	Point      *Point `json:",omitempty"`
+	// Watch, with OpOpen, lets the turn be watched under this title. With OpPoll it asks for a Snapshot.
+	Watch string `json:",omitempty"`
 }
 
 // A Point is all that an agent is told of a testbed.
@@ -95,5 +98,6 @@ type Reply struct {
 
 	Phase    Phase
 	Progress progress.Status
+	Snapshot *scope.Snapshot  `json:",omitempty"`
 	Report   *experiment.Turn `json:",omitempty"` // once the turn has Ended
 }

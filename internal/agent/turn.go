@@ -6,6 +6,7 @@ import (
 	"sync/atomic"
 
 	"github.com/relaynode/relaynode/internal/experiment"
+	"github.com/relaynode/relaynode/internal/live/scope"
 )
 
 // A turn is one run of the node, on a goroutine of its own.
@@ -15,6 +16,7 @@ type turn struct {
 	cancel  context.CancelCauseFunc
 	phase   atomic.Int32
 	process atomic.Pointer[experiment.Process]
+	hub     scope.Hub
 	// ended is closed once the radio is, and last is set.
 	ended chan struct{}
 	last  Reply
@@ -24,6 +26,9 @@ func (a *agent) open(ctx context.Context, request Request) *turn {
 	started := make(chan struct{})
 	t := &turn{id: request.Turn, start: sync.OnceFunc(func() { close(started) }), ended: make(chan struct{})}
 	ctx, t.cancel = context.WithCancelCause(ctx)
+	if request.Watch != "" {
+		ctx = scope.Titled(t.hub.Watch(ctx), request.Watch)
+	}
 	go func() {
 		defer close(t.ended)
 		defer t.cancel(nil)
@@ -79,6 +84,14 @@ func (t *turn) status() Reply {
 		reply.Progress = process.Progress()
 	}
 	return reply
+}
+
+// snapshot returns nil unless the turn is watched and has begun.
+func (t *turn) snapshot() *scope.Snapshot {
+	if snapshot, ok := t.hub.Latest(); ok {
+		return &snapshot
+	}
+	return nil
 }
 
 // stop returns once the radio is closed. A nil turn has none.

@@ -146,7 +146,7 @@ func (c *Controller) takeTurn(ctx context.Context, m *measurement) error {
 		m.trial.Watch(func() progress.Status {
 			return progress.Status{Text: m.trial.Label, Fraction: min(1, before+share**turnFraction.Load())}
 		})
-		reports, err := c.runTurn(ctx, point, func(replies []agent.Reply) { turnFraction.Store(&replies[0].Progress.Fraction) })
+		reports, err := c.runTurn(ctx, point, fmt.Sprintf("%s, turn %d", m.trial.Label, m.sum.turns+1), func(replies []agent.Reply) { turnFraction.Store(&replies[0].Progress.Fraction) })
 		if err != nil {
 			return err
 		}

@@ -16,6 +16,7 @@ import (
 
 	"github.com/relaynode/relaynode/internal/agent"
 	"github.com/relaynode/relaynode/internal/experiment"
+	"github.com/relaynode/relaynode/internal/live/scope"
 )
 
 const (
@@ -28,20 +29,23 @@ const (
 )
 
 // runTurn returns every node's report. It shows watch each poll's replies.
-func (c *Controller) runTurn(ctx context.Context, point *agent.Point, watch func([]agent.Reply)) ([]*experiment.Turn, error) {
+func (c *Controller) runTurn(ctx context.Context, point *agent.Point, title string, watch func([]agent.Reply)) ([]*experiment.Turn, error) {
 	turn := rand.Text()
-	if _, err := c.askAll(ctx, agent.Request{Op: agent.OpOpen, Turn: turn, Point: point}); err != nil {
+	if scope.From(ctx) == nil {
+		title = "" // nobody is watching
+	}
+	if _, err := c.askAll(ctx, agent.Request{Op: agent.OpOpen, Turn: turn, Point: point, Watch: title}); err != nil {
 		return nil, err
 	}
 	opening, cancel := context.WithTimeoutCause(ctx, openTime, fmt.Errorf("a radio did not open within %v", openTime))
 	defer cancel()
-	if _, err := c.await(opening, turn, agent.Ready, watch); err != nil {
+	if _, err := c.await(opening, agent.Request{Op: agent.OpPoll, Turn: turn}, agent.Ready, watch); err != nil {
 		return nil, err
 	}
 	if _, err := c.askAll(ctx, agent.Request{Op: agent.OpStart, Turn: turn}); err != nil {
 		return nil, err
 	}
-	replies, err := c.await(ctx, turn, agent.Ended, watch)
+	replies, err := c.await(ctx, agent.Request{Op: agent.OpPoll, Turn: turn, Watch: title}, agent.Ended, watch)
 	if err != nil {
 		return nil, err
 	}
@@ -56,16 +60,21 @@ func (c *Controller) runTurn(ctx context.Context, point *agent.Point, watch func
 }
 
 // await polls, and so renews the leases, until every agent has reached the phase.
-func (c *Controller) await(ctx context.Context, turn string, phase agent.Phase, watch func([]agent.Reply)) ([]agent.Reply, error) {
+func (c *Controller) await(ctx context.Context, poll agent.Request, phase agent.Phase, watch func([]agent.Reply)) ([]agent.Reply, error) {
 	for pause := firstPoll; ; pause = min(pause*5/4, slowestPoll) {
 		select {
 		case <-ctx.Done():
 			return nil, context.Cause(ctx)
 		case <-time.After(pause):
 		}
-		replies, err := c.askAll(ctx, agent.Request{Op: agent.OpPoll, Turn: turn})
+		replies, err := c.askAll(ctx, poll)
 		if err != nil {
 			return nil, err
+		}
+		for i, reply := range replies {
+			if reply.Snapshot != nil {
+				scope.From(ctx).Publish(c.crew[i].Node, *reply.Snapshot)
+			}
 		}
 		if watch(replies); !slices.ContainsFunc(replies, func(r agent.Reply) bool { return r.Phase < phase }) {
 			return replies, nil
