@@ -87,6 +87,7 @@ func (p *Process) loseEverything(outcome *Outcome) {
 	for index := range p.member.meters.All() {
 		flow := p.describeFlow(index, p.experiment.testbed.Traffic.Packets, true)
 		flow.Losses.Undetected, flow.Losses.NotListening = flow.Losses.Undetected+flow.Losses.NotListening, 0
+		flow.ImposedFading = outcome.Node.ImposedFading
 		outcome.Flows[next] = flow
 		next++
 	}
