@@ -12,7 +12,8 @@ import (
 
 // An axis places samples horizontally by one key.
 type axis struct {
-	key, unit  string
+	key, label string
+	drivers    []string           // the keys that move a sample along it
 	places     map[string]float64 // by value
 	categories []string           // nil if the values are numbers
 }
@@ -23,19 +24,20 @@ var quantity = regexp.MustCompile(`^(-?\d{1,15}(?:\.\d+)?) ?(\pL*)$`)
 
 // newAxis makes a scale of numbers that share a unit, and otherwise a row of names.
 func newAxis(key string, values []string) axis {
-	a := axis{key: key, places: map[string]float64{}}
+	a, unit := axis{key: key, drivers: []string{key}, places: map[string]float64{}}, ""
 	for i, value := range values {
 		match := quantity.FindStringSubmatch(value)
-		if match == nil || key == "link.modulation" || i > 0 && match[2] != a.unit {
-			a.unit, a.categories = "", slices.SortedFunc(slices.Values(values), compareValues)
+		if match == nil || key == "link.modulation" || i > 0 && match[2] != unit {
+			unit, a.categories = "", slices.SortedFunc(slices.Values(values), compareValues)
 			break
 		}
-		a.unit = match[2]
+		unit = match[2]
 		a.places[value], _ = strconv.ParseFloat(match[1], 64) // the pattern admits only numbers
 	}
 	for i, value := range a.categories {
 		a.places[value] = float64(i)
 	}
+	a.label = axisLabel(key, unit)
 	return a
 }
 
@@ -44,6 +46,9 @@ func (d *dataset) chooseAxis(asked string) (axis, error) {
 	key, _, _ := testbed.CutOverride(asked)
 	if asked == "" {
 		key = d.likeliestAxis()
+	}
+	if key == measuredKey || asked == "" && d.needsMeasuredAxis(key) {
+		return d.measuredAxis()
 	}
 	if xs, ys := d.coordinates(key); len(xs) > 1 && len(ys) == 1 {
 		key += ".x"
@@ -55,7 +60,7 @@ func (d *dataset) chooseAxis(asked string) (axis, error) {
 	}
 	values := d.values(key)
 	if values == nil {
-		return axis{}, suggest.Unknown("key", key, d.keys())
+		return axis{}, suggest.Unknown("key", key, append(d.keys(), measuredKey))
 	}
 	return newAxis(key, values), nil
 }
@@ -63,7 +68,7 @@ func (d *dataset) chooseAxis(asked string) (axis, error) {
 // likeliestAxis prefers the SNR, then keys that were varied, then numbers, then the key with most values.
 func (d *dataset) likeliestAxis() string {
 	best, bestScore := snrKey, []int{0}
-	for _, key := range d.keys() {
+	for _, key := range d.varyingKeys() {
 		values := d.values(key)
 		if len(values) < 2 || key == flowKey {
 			continue

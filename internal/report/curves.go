@@ -3,9 +3,7 @@ package report
 
 import (
 	"cmp"
-	"fmt"
 	"image/color"
-	"maps"
 	"math"
 	"slices"
 
@@ -17,29 +15,41 @@ import (
 
 const (
 	maxCurves = 24
-	limitNote = "No errors: 95% upper limit"
+	// maxCurvePoints is about where the markers of a curve merge.
+	maxCurvePoints = 100
+	limitNote      = "No errors: 95% upper limit"
 )
 
-func (f *Figure) layOutCurves(data *dataset, x axis, metrics []metric, withTheory bool) error {
-	before := len(data.samples)
-	if data.samples = slices.DeleteFunc(data.samples, func(s sample) bool { return s.keys[x.key] == nil }); len(data.samples) < before {
-		f.Warnings = append(f.Warnings, fmt.Sprintf("left out %d records to which %s does not apply", before-len(data.samples), x.key))
+func (l *layout) arrangeCurves(data *dataset) {
+	x, before := l.x, len(data.samples)
+	data.samples = slices.DeleteFunc(data.samples, func(s sample) bool { return s.keys.get(x.key) == nil })
+	if left := before - len(data.samples); left > 0 && x.key == measuredKey {
+		l.warn("the curves leave out %d records in which the link on the horizontal axis was never heard", left)
+	} else if left > 0 {
+		l.warn("left out %d records to which %s does not apply", left, x.key)
 	}
-	all := data.group(x.categories != nil, x.key)
-	if err := f.note(all, maxCurves); err != nil {
-		return err
-	}
-	for i, s := range all {
+	l.series = data.group(x.categories != nil, x.drivers...)
+	longest := 0
+	for _, s := range l.series {
 		slices.SortFunc(s.samples, func(a, b sample) int { return cmp.Compare(x.at(a), x.at(b)) })
+		longest = max(longest, len(s.samples))
+	}
+	if longest > maxCurvePoints {
+		l.warn("a curve has %d points, of which %d evenly spaced ones are drawn", longest, maxCurvePoints)
+	}
+}
+
+func (f *Figure) layOutCurves(all []series, x axis, metrics []metric, withTheory bool) {
+	all = slices.Clone(all)
+	chooseStyles(all)
+	for i, s := range all {
+		all[i].samples = thin(s.samples, maxCurvePoints)
 		f.legend.series = append(f.legend.series, entry{s.name, func(c draw.Canvas, at vg.Point) {
 			if x.categories == nil {
-				lineIcon(line(markerOf(i).colour, 0.9))(c, at)
+				lineIcon(s.line)(c, at)
 			}
-			markerOf(i).draw(c, at)
+			s.mark.draw(c, at)
 		}})
-	}
-	if metrics == nil {
-		metrics = []metric{perMetric, berMetric, goodputMetric}
 	}
 	if len(metrics) == 1 {
 		f.width = cmp.Or(f.width, columnWidth)
@@ -68,13 +78,12 @@ func (f *Figure) layOutCurves(data *dataset, x axis, metrics []metric, withTheor
 			p.Draw(tile)
 		}
 	}
-	return nil
 }
 
 // slantCategories turns names that would run into each other, and returns the height that this takes.
 func slantCategories(plots []*plot.Plot, x axis, panelWidth vg.Length) vg.Length {
 	var widest vg.Length
-	for _, name := range x.categories {
+	for _, name := range thin(x.categories, maxCurves) {
 		widest = max(widest, textStyle().Width(name))
 	}
 	if (widest+2)*vg.Length(len(x.categories)) < 0.75*panelWidth {
@@ -88,16 +97,18 @@ func slantCategories(plots []*plot.Plot, x axis, panelWidth vg.Length) vg.Length
 }
 
 func (f *Figure) newCurvePlot(all []series, x axis, m metric, withTheory bool) *plot.Plot {
-	p := newPlot(axisLabel(x.key, x.unit), m.label)
-	places := slices.Sorted(maps.Values(x.places))
-	first, last := places[0], places[len(places)-1]
+	p := newPlot(x.label, m.label)
+	first, last := math.Inf(1), math.Inf(-1)
+	for _, place := range x.places {
+		first, last = min(first, place), max(last, place)
+	}
 	margin := cmp.Or(0.04*(last-first), 1)
 	if x.categories != nil {
 		var ticks plot.ConstantTicks
 		for i, name := range x.categories {
 			ticks = append(ticks, plot.Tick{Value: float64(i), Label: name})
 		}
-		margin, p.X.Tick.Marker = 0.5, ticks
+		margin, p.X.Tick.Marker = 0.5, plot.ConstantTicks(thin(ticks, maxCurves))
 	}
 	p.X.Min, p.X.Max = first-margin, last+margin
 	least, most := spanOf(all, m, f.limitsShown)
@@ -109,13 +120,13 @@ func (f *Figure) newCurvePlot(all []series, x axis, m metric, withTheory bool) *
 	p.Add(drawing(func(c draw.Canvas, at func(x, y float64) vg.Point) { drawGrid(c, p, at) }))
 	for i, s := range all {
 		if withTheory && x.categories == nil {
-			f.addTheory(p, s, x, m, markerOf(i).colour)
+			f.addTheory(p, s, x, m, s.mark.colour)
 		}
 		shift := 0.0
 		if x.categories != nil { // side by side
 			shift = 0.6 * ((float64(i)+0.5)/float64(len(all)) - 0.5)
 		}
-		p.Add(curve(s, x, shift, m, markerOf(i), p.Y.Min))
+		p.Add(curve(s, x, shift, m, p.Y.Min))
 	}
 	p.Add(drawing(frame))
 	return p
@@ -160,11 +171,12 @@ func drawGrid(c draw.Canvas, p *plot.Plot, at func(x, y float64) vg.Point) {
 }
 
 // curve joins measured points, but never an upper limit. An interval that runs off the bottom has no cap there.
-func curve(one series, x axis, shift float64, m metric, mark marker, floor float64) drawing {
+func curve(one series, x axis, shift float64, m metric, floor float64) drawing {
 	const capHalf = 1.5
+	mark := one.mark
 	return func(c draw.Canvas, at func(x, y float64) vg.Point) {
 		var points []vg.Point
-		joined, thin := false, line(mark.colour, 0.5)
+		joined, bar := false, line(mark.colour, 0.5)
 		for _, s := range one.samples {
 			e, place := m.of(&s.Flow), x.at(s)+shift
 			if value, isLimit := m.shown(s); isLimit {
@@ -174,12 +186,12 @@ func curve(one series, x axis, shift float64, m metric, mark marker, floor float
 				continue
 			}
 			point, low, high := at(place, max(e.value, floor)), at(place, max(e.low, floor)), at(place, max(e.high, floor))
-			c.StrokeLines(thin, []vg.Point{low, high}, []vg.Point{{X: high.X - capHalf, Y: high.Y}, {X: high.X + capHalf, Y: high.Y}})
+			c.StrokeLines(bar, []vg.Point{low, high}, []vg.Point{{X: high.X - capHalf, Y: high.Y}, {X: high.X + capHalf, Y: high.Y}})
 			if e.low >= floor {
-				c.StrokeLine2(thin, low.X-capHalf, low.Y, low.X+capHalf, low.Y)
+				c.StrokeLine2(bar, low.X-capHalf, low.Y, low.X+capHalf, low.Y)
 			}
 			if joined && x.categories == nil {
-				c.StrokeLines(line(mark.colour, 0.9), []vg.Point{points[len(points)-1], point})
+				c.StrokeLines(one.line, []vg.Point{points[len(points)-1], point})
 			}
 			points, joined = append(points, point), true
 		}

@@ -2,7 +2,6 @@ package report
 
 import (
 	"fmt"
-	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,27 +14,28 @@ import (
 const (
 	snrKey    = "air.snr_db"
 	schemeKey = "link.scheme"
-	// These two are not settings, but tell records apart as settings do.
-	linkKey = "link"
-	flowKey = "flow"
+	// These are not settings, but tell records apart as settings do.
+	imposedKey = "imposed"
+	linkKey    = "link"
+	flowKey    = "flow"
 )
 
 // A sample is a flow with its settings under dotted keys.
 type sample struct {
-	result.SweptFlow
-	keys map[string]any
+	*result.SweptFlow
+	keys settings
 }
 
 // text returns a setting, or "" if the sample has none.
 func (s sample) text(key string) string {
-	if s.keys[key] == nil {
-		return ""
+	if cell := s.keys.find(key); cell != nil {
+		return cell.text
 	}
-	return result.SpellSetting(s.keys[key])
+	return ""
 }
 
 func (s sample) number(key string) float64 {
-	number, _ := s.keys[key].(float64)
+	number, _ := s.keys.get(key).(float64)
 	return number
 }
 
@@ -44,16 +44,11 @@ type dataset struct {
 	varied  map[string]bool // by any of the sweeps
 }
 
-func newDataset(flows []result.SweptFlow) *dataset {
+func newDataset(samples []sample) *dataset {
 	d := &dataset{varied: map[string]bool{}}
-	for _, flow := range flows {
-		if !plausible(&flow.Flow) {
-			continue
-		}
-		s := sample{flow, testbed.FlattenSettings(flow.Settings)}
-		s.keys[linkKey], s.keys[flowKey] = flow.Link, flow.Source+" to "+flow.Destination
-		d.samples = append(d.samples, s)
-		for key := range flow.Varied {
+	d.samples = slices.DeleteFunc(slices.Clone(samples), func(s sample) bool { return !plausible(&s.Flow) })
+	for _, s := range d.samples {
+		for key := range s.Varied {
 			d.varied[key] = true
 		}
 	}
@@ -61,12 +56,23 @@ func newDataset(flows []result.SweptFlow) *dataset {
 }
 
 // keys returns every key that some sample has, sorted.
-func (d *dataset) keys() []string {
-	all := map[string]any{}
-	for _, s := range d.samples {
-		maps.Copy(all, s.keys)
+func (d *dataset) keys() (keys []string) {
+	for column, key := range d.samples[0].keys.columns.keys {
+		if slices.ContainsFunc(d.samples, func(s sample) bool { return s.keys.at(column) != nil }) {
+			keys = append(keys, key)
+		}
 	}
-	return slices.Sorted(maps.Keys(all))
+	slices.Sort(keys)
+	return keys
+}
+
+// varyingKeys returns those of keys that may differ between samples. It is quick, since equal settings are mostly shared.
+func (d *dataset) varyingKeys() []string {
+	first := d.samples[0].keys
+	return slices.DeleteFunc(d.keys(), func(key string) bool {
+		column := first.columns.numbers[key]
+		return !slices.ContainsFunc(d.samples, func(s sample) bool { return s.keys.at(column) != first.at(column) })
+	})
 }
 
 // values returns the distinct values of a key, in order of appearance.
@@ -92,7 +98,8 @@ func combinations(samples []sample, keys ...string) int {
 func (s sample) identity(keys []string) string {
 	var id strings.Builder
 	for _, key := range keys {
-		id.WriteString(s.text(key) + "\x00")
+		id.WriteString(s.text(key))
+		id.WriteByte(0)
 	}
 	return id.String()
 }
@@ -114,9 +121,11 @@ func (d *dataset) keepWhere(condition string) error {
 		}
 		return text
 	}
-	d.samples = slices.DeleteFunc(d.samples, func(s sample) bool {
-		return !slices.ContainsFunc(strings.Split(wanted, ";"), func(value string) bool { return plain(value) == plain(s.text(key)) })
-	})
+	kept := map[string]bool{}
+	for _, have := range append(values, "") {
+		kept[have] = slices.ContainsFunc(strings.Split(wanted, ";"), func(value string) bool { return plain(value) == plain(have) })
+	}
+	d.samples = slices.DeleteFunc(d.samples, func(s sample) bool { return !kept[s.text(key)] })
 	if len(d.samples) == 0 {
 		return fmt.Errorf("no record has %s=%.80s; they have %.200s", key, wanted, strings.Join(values, "; "))
 	}
@@ -126,7 +135,7 @@ func (d *dataset) keepWhere(condition string) error {
 // coordinates returns the distinct coordinates of a position, sorted.
 func (d *dataset) coordinates(key string) (xs, ys []float64) {
 	for _, s := range d.samples {
-		if x, y, ok := result.AsPosition(key, s.keys[key]); ok {
+		if x, y, ok := result.AsPosition(key, s.keys.get(key)); ok {
 			xs, ys = append(xs, x), append(ys, y)
 		}
 	}
@@ -137,10 +146,9 @@ func (d *dataset) coordinates(key string) (xs, ys []float64) {
 
 // splitPosition replaces a position by the keys KEY.x and KEY.y.
 func (d *dataset) splitPosition(key string) {
-	for _, s := range d.samples {
-		if x, y, ok := result.AsPosition(key, s.keys[key]); ok {
-			s.keys[key+".x"], s.keys[key+".y"] = x, y
-			delete(s.keys, key)
+	for i, s := range d.samples {
+		if x, y, ok := result.AsPosition(key, s.keys.get(key)); ok {
+			d.samples[i].keys = s.keys.with(key+".x", x).with(key+".y", y).with(key, nil)
 		}
 	}
 	d.varied[key+".x"], d.varied[key+".y"] = true, true
@@ -148,7 +156,7 @@ func (d *dataset) splitPosition(key string) {
 
 // mappedPosition returns the key of a position that covers most of a grid, more finely than the SNR was varied.
 func (d *dataset) mappedPosition() string {
-	for _, key := range d.keys() {
+	for _, key := range d.varyingKeys() {
 		if xs, ys := d.coordinates(key); len(xs) > 1 && len(ys) > 1 {
 			if cells := len(d.values(key)); 2*cells > len(xs)*len(ys) && cells >= max(4, len(d.values(snrKey))) {
 				return key

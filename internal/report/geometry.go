@@ -16,12 +16,12 @@ type site struct {
 }
 
 func sitesOf(s sample) (sites []site) {
-	for key := range s.keys {
+	for key := range s.keys.names() {
 		if node, ok := strings.CutSuffix(key, ".role"); ok && strings.HasPrefix(key, "nodes.") {
 			at, position := site{key: strings.TrimPrefix(node, "nodes."), role: s.text(key)}, node+".position"
-			if s.keys[position+".x"] != nil {
+			if s.keys.get(position+".x") != nil {
 				at.x, at.y = s.number(position+".x"), s.number(position+".y")
-			} else if at.x, at.y, ok = result.AsPosition(position, s.keys[position]); !ok {
+			} else if at.x, at.y, ok = result.AsPosition(position, s.keys.get(position)); !ok {
 				at.x = map[string]float64{testbed.Relay: 0.5, testbed.Destination: 1}[at.role]
 			}
 			sites = append(sites, at)
@@ -46,7 +46,7 @@ func meanSNRs(s sample) (links theory.Links, ok bool) {
 		power = s.Energy / s.AirtimeS
 	}
 	snr := func(from, to site) float64 {
-		if key := "air.links." + from.key + "." + to.key + ".snr_db"; s.keys[key] != nil {
+		if key := "air.links." + from.key + "." + to.key + ".snr_db"; s.keys.get(key) != nil {
 			return power * math.Pow(10, s.number(key)/10)
 		}
 		distance := max(math.Hypot(from.x-to.x, from.y-to.y), leastDistance)

@@ -3,7 +3,10 @@ package report
 
 import (
 	"fmt"
+	"image"
 	"image/color"
+	paint "image/draw"
+	"math"
 	"slices"
 	"strings"
 
@@ -12,6 +15,9 @@ import (
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 )
+
+// maxVectorCells is the most cells that a map draws as shapes. More are a picture, which keeps the file small.
+const maxVectorCells = 2500
 
 // cellEdges returns the stretch of an axis that is nearest to one of its sorted values.
 func cellEdges(values []float64, value float64) (low, high float64) {
@@ -53,7 +59,7 @@ func (h *heatMap) newPanel(f *Figure, one series, withTheory bool) *plot.Plot {
 		title.XAlign, title.Font.Size = text.XCenter, fontSize*min(1, c.Size().X/title.Width(one.name))
 		c.FillText(title, vg.Point{X: c.Center().X, Y: c.Max.Y + 3}, one.name)
 		for _, node := range fixed {
-			drawNode(c, strings.Trim(node.key, `"`), at(node.x, node.y))
+			drawNode(c, unquoted(node.key), at(node.x, node.y))
 		}
 	}), drawing(frame))
 	return p
@@ -61,19 +67,46 @@ func (h *heatMap) newPanel(f *Figure, one series, withTheory bool) *plot.Plot {
 
 func (h *heatMap) cells(one series, limitMark marker) drawing {
 	return func(c draw.Canvas, at func(x, y float64) vg.Point) {
-		const overlap = 0.15 // hides the seams that smoothing would leave
+		const (
+			overlap   = 0.15 // hides the seams that smoothing would leave
+			markPitch = 6    // the least room for a mark
+		)
+		fill, finish := func(colour color.Color, low, high vg.Point) { fillBox(c, colour, low, high) }, func() {}
+		if len(one.samples) > maxVectorCells {
+			fill, finish = raster(c)
+		}
+		var limits []vg.Point
+		taken := map[[2]int]bool{}
 		for _, s := range one.samples {
 			x, y := s.number(h.key+".x"), s.number(h.key+".y")
 			left, right := cellEdges(h.xs, x)
 			bottom, top := cellEdges(h.ys, y)
 			value, isLimit := h.metric.shown(s)
 			grow := vg.Point{X: overlap, Y: overlap}
-			fillBox(c, viridis(h.bar.Y.Norm(max(value, h.bar.Y.Min))), at(left, bottom).Sub(grow), at(right, top).Add(grow))
-			if isLimit {
-				limitMark.draw(c, at(x, y))
+			fill(viridis(h.bar.Y.Norm(max(value, h.bar.Y.Min))), at(left, bottom).Sub(grow), at(right, top).Add(grow))
+			centre := at(x, y)
+			if room := [2]int{int(centre.X / markPitch), int(centre.Y / markPitch)}; isLimit && !taken[room] {
+				limits, taken[room] = append(limits, centre), true
 			}
 		}
+		finish()
+		for _, centre := range limits {
+			limitMark.draw(c, centre)
+		}
 	}
+}
+
+// raster returns a way to fill boxes in a picture the size of c, and one to draw that picture.
+func raster(c draw.Canvas) (fill func(colour color.Color, low, high vg.Point), finish func()) {
+	const pixelsPerPoint = 3
+	pixel := func(p vg.Point) image.Point {
+		return image.Pt(int(math.Round(float64(p.X-c.Min.X)*pixelsPerPoint)), int(math.Round(float64(c.Max.Y-p.Y)*pixelsPerPoint)))
+	}
+	picture := image.NewRGBA(image.Rectangle{Max: pixel(vg.Point{X: max(c.Max.X, c.Min.X+1), Y: min(c.Min.Y, c.Max.Y-1)})})
+	paint.Draw(picture, picture.Rect, image.White, image.Point{}, paint.Src)
+	return func(colour color.Color, low, high vg.Point) {
+		paint.Draw(picture, image.Rectangle{pixel(low), pixel(high)}.Canon(), image.NewUniform(colour), image.Point{}, paint.Src)
+	}, func() { c.DrawImage(c.Rectangle, picture) }
 }
 
 func drawNode(c draw.Canvas, name string, at vg.Point) {

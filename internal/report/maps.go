@@ -29,18 +29,19 @@ type heatMap struct {
 	bar    *plot.Plot // its vertical axis is the colour scale
 }
 
-func (f *Figure) layOutMaps(data *dataset, key string, metrics []metric, withTheory bool) error {
-	if len(metrics) > 1 {
+func (l *layout) arrangeMaps(data *dataset, key string) error {
+	if len(l.metrics) > 1 {
 		return errors.New("a position map shows one --metric; for curves, name a key with --x")
 	}
-	h := heatMap{key: key, metric: append(metrics, perMetric)[0]}
-	h.xs, h.ys = data.coordinates(key)
+	l.mapKey = key
+	l.xs, l.ys = data.coordinates(key)
 	data.splitPosition(key)
-	data.samples = slices.DeleteFunc(data.samples, func(s sample) bool { return s.keys[key+".x"] == nil })
-	all := data.group(false, key+".x", key+".y")
-	if err := f.note(all, maxMaps); err != nil {
-		return err
-	}
+	data.samples = slices.DeleteFunc(data.samples, func(s sample) bool { return s.keys.get(key+".x") == nil })
+	l.series = data.group(false, key+".x", key+".y")
+	return nil
+}
+
+func (f *Figure) layOutMaps(h heatMap, all []series, withTheory bool) {
 	h.newColourBar(all)
 	var plots []*plot.Plot
 	for _, one := range all {
@@ -74,7 +75,6 @@ func (f *Figure) layOutMaps(data *dataset, key string, metrics []metric, withThe
 		inside := h.bar.DataCanvas(bar)
 		h.bar.Draw(draw.Crop(bar, 0, 0, bar.Min.Y-inside.Min.Y, bar.Max.Y-inside.Max.Y))
 	}
-	return nil
 }
 
 func (h *heatMap) newColourBar(all []series) {

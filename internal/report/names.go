@@ -3,16 +3,22 @@ package report
 import (
 	"cmp"
 	"slices"
+	"strconv"
 	"strings"
+	"sync"
 
 	"golang.org/x/text/collate"
 	"golang.org/x/text/language"
 )
 
+var collators = sync.Pool{New: func() any { return collate.New(language.Und, collate.Numeric) }}
+
 // compareValues puts the baseline first, and numbers within text in their order.
 func compareValues(a, b string) int {
 	first := []string{"256qam", "64qam", "16qam", "qpsk", "bpsk", "none", "direct", ""}
-	return cmp.Or(slices.Index(first, b)-slices.Index(first, a), collate.New(language.Und, collate.Numeric).CompareString(a, b))
+	collator, _ := collators.Get().(*collate.Collator)
+	defer collators.Put(collator)
+	return cmp.Or(slices.Index(first, b)-slices.Index(first, a), collator.CompareString(a, b))
 }
 
 // nameSeries names each series by the keys that were varied, and by as few others as tell them apart.
@@ -30,15 +36,40 @@ func (d *dataset) nameSeries(all []series, keys []string, schemeOnAxis bool) {
 			used = more
 		}
 	}
-	for i, s := range firsts {
-		var parts []string
-		for _, key := range used {
-			if value := s.text(key); value != "" {
-				parts = append(parts, describeSetting(key, value))
-			}
-		}
-		all[i].name = cmp.Or(strings.Join(parts, ", "), "measured")
+	// Imposed fading is never left unsaid.
+	if !slices.Contains(used, imposedKey) {
+		used = append(used, imposedKey)
 	}
+	for i, s := range firsts {
+		describe := func(omitted ...string) string {
+			var parts []string
+			for _, key := range used {
+				if value := s.text(key); value != "" && !slices.Contains(omitted, key) {
+					parts = append(parts, describeSetting(key, value))
+				}
+			}
+			return strings.Join(parts, ", ")
+		}
+		all[i].name = cmp.Or(describe(), "measured")
+		all[i].subject, all[i].condition = describe(linkKey, imposedKey), describe(linkKey, imposedKey, schemeKey)
+	}
+}
+
+// shortened keeps a node's name from making a label wider than its panel.
+func shortened(name string) string {
+	const most = 14
+	if runes := []rune(name); len(runes) > most {
+		return string(runes[:most-1]) + "…"
+	}
+	return name
+}
+
+// unquoted returns a node's name from its part of a dotted key.
+func unquoted(part string) string {
+	if name, err := strconv.Unquote(part); err == nil {
+		return name
+	}
+	return part
 }
 
 func describeSetting(key, value string) string {
@@ -47,6 +78,8 @@ func describeSetting(key, value string) string {
 		return value
 	case linkKey:
 		return value + " link"
+	case imposedKey:
+		return "imposed fading"
 	case snrKey:
 		return value + " dB"
 	case "link.modulation":
@@ -66,7 +99,7 @@ func describeSetting(key, value string) string {
 }
 
 var axisLabels = map[string]string{
-	snrKey:                   "Mean E_{s}/N_{0} at unit distance (dB)",
+	snrKey:                   "Mean " + symbolSNR + " at unit distance (dB)",
 	schemeKey:                "Scheme",
 	linkKey:                  "Link",
 	"link.code":              "Code",
@@ -86,7 +119,10 @@ func axisLabel(key, unit string) string {
 	label := cmp.Or(axisLabels[key], key)
 	if node, coordinate, ok := strings.Cut(strings.TrimPrefix(key, "nodes."), ".position"); ok {
 		label = strings.TrimSpace("Position " + strings.TrimPrefix(coordinate, "."))
-		label += " of node " + strings.Trim(node, `"`)
+		label += " of node " + shortened(unquoted(node))
+	}
+	if node, ok := strings.CutSuffix(strings.TrimPrefix(key, "nodes."), gainSuffix); ok {
+		label, unit = "Transmit gain of node "+shortened(unquoted(node)), "dB"
 	}
 	if unit != "" {
 		label += " (" + unit + ")"

@@ -3,7 +3,6 @@ package report
 
 import (
 	"image/color"
-	"maps"
 	"strings"
 
 	"gonum.org/v1/plot"
@@ -38,15 +37,14 @@ func theoryCurve(one series, x axis, m metric) (name string, places, values []fl
 		if predicted == nil || first == last {
 			return "", nil, nil
 		}
-		s.keys = maps.Clone(s.keys)
 		for i := range steps + 1 {
 			place := first + (last-first)*float64(i)/steps
-			s.keys[x.key] = place
+			s.keys = s.keys.with(x.key, place)
 			places, values = append(places, place), append(values, predicted.of(s))
 		}
 		return predicted.name, places, values
 	}
-	for _, s := range one.samples {
+	for _, s := range thin(one.samples, maxCurvePoints) {
 		predicted := predict(s, m)
 		if predicted == nil {
 			return "", nil, nil
@@ -66,8 +64,7 @@ func twoAntennaBorder(s sample, m metric, key string, area *plot.Plot) (segments
 	}
 	// The baseline has one transmitter, and so all the energy.
 	baseline := s
-	baseline.keys, s.keys = maps.Clone(s.keys), maps.Clone(s.keys)
-	delete(baseline.keys, "link.energy")
+	baseline.keys = s.keys.with("link.energy", nil)
 	links, _ := meanSNRs(baseline)
 	level := predicted.twoAntennas(links.SourceDestination)
 
@@ -76,7 +73,7 @@ func twoAntennaBorder(s sample, m metric, key string, area *plot.Plot) (segments
 	for i := range grid {
 		for j := range grid[i] {
 			x, y := area.X.Min+(area.X.Max-area.X.Min)*float64(i)/steps, area.Y.Min+(area.Y.Max-area.Y.Min)*float64(j)/steps
-			s.keys[key+".x"], s.keys[key+".y"] = x, y
+			s.keys = s.keys.with(key+".x", x).with(key+".y", y)
 			grid[i][j] = corner{x, y, predicted.of(s) - level}
 		}
 	}

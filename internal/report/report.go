@@ -1,4 +1,4 @@
-// Package report draws flow records as curves or position maps.
+// Package report draws flow records as curves or position maps, alone or in a page with their tables and settings.
 //
 // It goes by each record's effective settings, so records share a curve only if nothing but the
 // horizontal axis tells them apart, whichever sweeps or runs they came from.
@@ -7,14 +7,12 @@
 package report
 
 import (
-	"errors"
 	"fmt"
-	"slices"
+	"path/filepath"
+	"strings"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
-
-	"github.com/relaynode/relaynode/internal/result"
 )
 
 // Options choose what to draw. The zero value suits any sweep.
@@ -26,11 +24,32 @@ type Options struct {
 	WidthMM  float64 // of the whole figure
 }
 
-// A Figure is ready to be written in any format.
-type Figure struct {
+// A Summary says what a figure or page draws.
+type Summary struct {
 	Series   []string // the name of each curve or map
 	Points   int
 	Warnings []string
+}
+
+// Render returns a figure or a page, as the ending of path says. Its errors are the input's fault.
+func Render(results *Results, path string, options Options) ([]byte, Summary, error) {
+	if ending := strings.ToLower(filepath.Ext(path)); ending == ".html" || ending == ".htm" {
+		return renderPage(results, options)
+	}
+	figure, err := newFigure(results, options)
+	if err != nil {
+		return nil, Summary{}, err
+	}
+	encoded, err := figure.Encode(path)
+	if err != nil {
+		err = fmt.Errorf("--out: %w", err)
+	}
+	return encoded, figure.Summary, err
+}
+
+// A Figure is ready to be written in any format.
+type Figure struct {
+	Summary
 
 	width  vg.Length
 	legend legend
@@ -45,44 +64,17 @@ const (
 	pageWidth   = 181 * vg.Millimeter
 )
 
-// New lays the flows out. Its errors are the input's fault.
-func New(flows []result.SweptFlow, options Options) (*Figure, error) {
-	metrics, err := findMetrics(options.Metrics)
+func newFigure(results *Results, options Options) (*Figure, error) {
+	l, err := newLayout(results, options)
 	if err != nil {
 		return nil, err
 	}
-	f, data := &Figure{width: vg.Length(options.WidthMM) * vg.Millimeter}, newDataset(flows)
-	if left := len(flows) - len(data.samples); left > 0 {
-		f.Warnings = append(f.Warnings, fmt.Sprintf("left out %d records with no packets or with impossible figures", left))
+	limit := maxCurves
+	if l.mapKey != "" {
+		limit = maxMaps
 	}
-	if len(data.samples) == 0 {
-		return nil, errors.New("there are no flow records to draw; make some with `relaynode sweep --out`")
+	if all := l.series; len(all) > limit {
+		return nil, fmt.Errorf("the results make %d series, such as %q, and a figure holds %d; choose some with --where KEY=VALUE, or write an .html page", len(all), all[0].name, limit)
 	}
-	for _, condition := range options.Where {
-		if err := data.keepWhere(condition); err != nil {
-			return nil, fmt.Errorf("--where: %w", err)
-		}
-	}
-	if slices.ContainsFunc(data.samples, func(s sample) bool { return !s.Complete }) {
-		f.Warnings = append(f.Warnings, "some runs were stopped early")
-	}
-	if key := data.mappedPosition(); key != "" && options.X == "" {
-		return f, f.layOutMaps(data, key, metrics, !options.NoTheory)
-	}
-	x, err := data.chooseAxis(options.X)
-	if err != nil {
-		return nil, fmt.Errorf("--x: %w", err)
-	}
-	return f, f.layOutCurves(data, x, metrics, !options.NoTheory)
-}
-
-// note records the series, of which there may be at most limit.
-func (f *Figure) note(all []series, limit int) error {
-	if len(all) > limit {
-		return fmt.Errorf("the results make %d series, such as %q, and a figure holds %d; choose some with --where KEY=VALUE", len(all), all[0].name, limit)
-	}
-	for _, s := range all {
-		f.Series, f.Points = append(f.Series, s.name), f.Points+len(s.samples)
-	}
-	return nil
+	return l.figure(l.series, l.shownMetrics()), nil
 }

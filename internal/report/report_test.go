@@ -30,18 +30,34 @@ func must[T any](value T, err error) T {
 	return value
 }
 
-// swept returns a sweep's records as they come back from a file. Spaces separate the keys.
-func swept(t *testing.T, set, vary string) []result.SweptFlow {
-	config := sweep.Config{Job: sweep.Job{Name: "small.toml", Testbed: []byte(smallTestbed), Overrides: strings.Fields(set), Link: "ideal"}}
-	for text := range strings.FieldsSeq(vary) {
+// swept returns a sweep's records. Spaces separate the keys.
+func swept(t testing.TB, set, vary string) []result.SweptFlow {
+	return sweptFrom(t, smallTestbed, strings.Fields(set), strings.Fields(vary))
+}
+
+func sweptFrom(t testing.TB, file string, set, vary []string) (flows []result.SweptFlow) {
+	config := sweep.Config{Job: sweep.Job{Name: "small.toml", Testbed: []byte(file), Overrides: set, Link: "ideal"}}
+	for _, text := range vary {
 		config.Axes = append(config.Axes, must(sweep.ParseAxis(text)))
 	}
-	var file bytes.Buffer
-	if err := must(sweep.New(t.Context(), config)).Run(t.Context(), nil, func(r sweep.Result) error { return json.NewEncoder(&file).Encode(r.Flows[0]) }); err != nil {
+	if err := must(sweep.New(t.Context(), config)).Run(t.Context(), nil, func(r sweep.Result) error {
+		flows = append(flows, r.Flows...)
+		return nil
+	}); err != nil {
 		t.Fatal(err)
 	}
-	flows, _, err := sweep.ReadFlows("results", &file)
-	return must(flows, err)
+	return flows
+}
+
+// read returns records as they come back from a file.
+func read[T any](records []T) *Results {
+	var file bytes.Buffer
+	for _, record := range records {
+		file.Write(append(must(json.Marshal(record)), '\n'))
+	}
+	results := new(Results)
+	must(results.Read("results.jsonl", &file))
+	return results
 }
 
 func TestSeriesAndLabels(t *testing.T) {
@@ -65,7 +81,7 @@ func TestSeriesAndLabels(t *testing.T) {
 		{swept(t, "link.scheme=df link.code=nr:n=200,k=100", grid+snr), Options{}, "df, 0 dB|df, 60 dB", "second receive antenna", 12},
 		{swept(t, "", grid), Options{X: "nodes.r.position.x"}, "direct, r.position.y = 0|direct, r.position.y = 0.5", "Position x", 6},
 	} {
-		figure := must(New(c.flows, c.options))
+		figure := must(newFigure(read(c.flows), c.options))
 		if series := strings.Join(figure.Series, "|"); series != c.series || figure.Points != c.points {
 			t.Errorf("%d points in %s, want %d in %s", figure.Points, series, c.points, c.series)
 		}
@@ -77,7 +93,7 @@ func TestSeriesAndLabels(t *testing.T) {
 }
 
 func TestFormats(t *testing.T) {
-	figure := must(New(swept(t, "", "air.snr_db=-5,5"), Options{Metrics: []string{"BER"}}))
+	figure := must(newFigure(read(swept(t, "", "air.snr_db=-5,5")), Options{Metrics: []string{"BER"}}))
 	if width := must(png.DecodeConfig(bytes.NewReader(must(figure.Encode("x.PNG"))))).Width; width != 1039 {
 		t.Errorf("88 mm at 300 dpi gave %d pixels", width)
 	}
@@ -113,7 +129,7 @@ func TestTheoryFollowsTheTestbed(t *testing.T) {
 		{"air.links.s.d.fading=none", berMetric, 0},
 		{"link.scheme=af nodes.q.role=relay", berMetric, 0},
 	} {
-		s, got := newDataset(swept(t, c.set, "air.seed=1")).samples[0], 0.0
+		s, got := read(swept(t, c.set, "air.seed=1")).samples[0], 0.0
 		if predicted := predict(s, c.metric); predicted != nil {
 			got = predicted.of(s)
 		}

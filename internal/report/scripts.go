@@ -10,15 +10,25 @@ import (
 	"gonum.org/v1/plot/vg"
 )
 
-// scripts sets a line of text in which ^{…} is raised and _{…} lowered.
+// scripts sets a line of text in which the braces after raised or lowered hold a superscript or subscript.
 type scripts struct{ text.Plain }
 
-var script = regexp.MustCompile(`([_^])\{([^}]*)\}`)
+// The marks are control characters, which no name in a testbed file can hold.
+const (
+	raised, lowered = "\x0e", "\x0f"
+	symbolSNR       = "E" + lowered + "{s}/N" + lowered + "{0}"
+)
+
+var (
+	script = regexp.MustCompile(`([` + raised + lowered + `])\{([^}]*)\}`)
+	// unprintable finds what would break an SVG, in records that were edited by hand.
+	unprintable = regexp.MustCompile(`[\p{Cc}\x{fffe}\x{ffff}]`)
+)
 
 // eachRun visits the stretches of one size from left to right, and returns their width.
 func (s scripts) eachRun(txt string, fnt font.Font, visit func(face font.Face, offset vg.Point, run string)) (width vg.Length) {
 	add := func(run string, scale, rise vg.Length) {
-		if run != "" {
+		if run = unprintable.ReplaceAllString(run, " "); run != "" {
 			face := s.Fonts.Lookup(fnt, fnt.Size*scale)
 			visit(face, vg.Point{X: width, Y: rise * fnt.Size}, run)
 			width += face.Width(run)
@@ -27,7 +37,7 @@ func (s scripts) eachRun(txt string, fnt font.Font, visit func(face font.Face, o
 	end := 0
 	for _, match := range script.FindAllStringSubmatchIndex(txt, -1) {
 		add(txt[end:match[0]], 1, 0)
-		add(txt[match[4]:match[5]], 0.75, map[byte]vg.Length{'^': 0.4, '_': -0.17}[txt[match[2]]])
+		add(txt[match[4]:match[5]], 0.75, map[string]vg.Length{raised: 0.4, lowered: -0.17}[txt[match[2]:match[3]]])
 		end = match[1]
 	}
 	add(txt[end:], 1, 0)

@@ -1,14 +1,23 @@
+//nolint:misspell // the drawing libraries spell their names the American way
 package report
 
 import (
 	"cmp"
 	"slices"
+
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 )
 
 // A series is the samples that differ only along the axes.
 type series struct {
 	name    string
 	samples []sample
+	// subject is its name less the link, and condition that less the scheme.
+	subject, condition string
+
+	mark marker
+	line draw.LineStyle
 }
 
 // group sorts the samples into series. Of several at one place it keeps the one with the most packets.
@@ -36,12 +45,12 @@ func (d *dataset) group(categorical bool, axes ...string) (all []series) {
 // seriesKeys returns the keys that tell series apart, the most telling first.
 func (d *dataset) seriesKeys(categorical bool, axes []string) []string {
 	places := combinations(d.samples, axes...)
-	keys := slices.DeleteFunc(d.keys(), func(key string) bool {
+	keys := slices.DeleteFunc(d.varyingKeys(), func(key string) bool {
 		count := combinations(d.samples, key)
 		switch {
 		case count == 1 || slices.Contains(axes, key):
 			return true
-		case d.varied[key] || key == schemeKey || key == linkKey:
+		case d.varied[key] || key == schemeKey || key == linkKey || key == imposedKey:
 			return false
 		}
 		// Some keys follow from the axis, as a node's decoder does from the link's.
@@ -49,7 +58,7 @@ func (d *dataset) seriesKeys(categorical bool, axes []string) []string {
 		return follows || key == "traffic.packets"
 	})
 	rank := func(key string) int {
-		return slices.Index([]bool{key == schemeKey, d.varied[key], key == linkKey, true}, true)
+		return slices.Index([]bool{key == schemeKey, d.varied[key], key == linkKey, key == imposedKey, true}, true)
 	}
 	slices.SortStableFunc(keys, func(a, b string) int { return rank(a) - rank(b) })
 	return keys
@@ -57,9 +66,46 @@ func (d *dataset) seriesKeys(categorical bool, axes []string) []string {
 
 func compareSamples(a, b sample, keys []string) int {
 	for _, key := range keys {
-		if order := cmp.Or(cmp.Compare(a.number(key), b.number(key)), compareValues(a.text(key), b.text(key))); order != 0 {
+		if a.text(key) == b.text(key) {
+			continue
+		}
+		if order := cmp.Compare(a.number(key), b.number(key)); order != 0 {
+			return order
+		}
+		if order := compareValues(a.text(key), b.text(key)); order != 0 {
 			return order
 		}
 	}
 	return 0
+}
+
+// chooseStyles gives each series its own look, except that a simulation beside
+// a measurement takes the measurement's colour, and is hollow and lighter.
+func chooseStyles(all []series) {
+	var measured []string
+	for _, s := range all {
+		if s.samples[0].onRadios() {
+			measured = append(measured, s.subject)
+		}
+	}
+	beside, next, measurements := len(measured) > 0 && len(measured) < len(all), len(measured), 0
+	twins := map[int]int{}
+	for i, s := range all {
+		mark, width := markerOf(i), vg.Length(0.9)
+		switch twin := slices.Index(measured, s.subject); {
+		case !beside:
+		case s.samples[0].onRadios():
+			mark, width = markerOf(measurements), 1.1
+			measurements++
+		case twin >= 0:
+			mark, width = markerOf(twin+3*twins[twin]), 0.45
+			mark.colour, mark.hollow = markerOf(twin).colour, true
+			twins[twin]++
+		default:
+			mark, width = markerOf(next), 0.45
+			mark.hollow = true
+			next++
+		}
+		all[i].mark, all[i].line = mark, line(mark.colour, width)
+	}
 }

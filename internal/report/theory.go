@@ -90,10 +90,10 @@ func heldForBurst(s sample) bool {
 
 func (s sample) usesRelay() bool { return s.text(schemeKey) == "af" || s.text(schemeKey) == "df" }
 
-// fadingOf accepts a simulated air with one flat fading model on every link, and nothing but noise.
+// fadingOf accepts a simulated or imposed air with one flat fading model on every link, and nothing but noise.
 func fadingOf(s sample) (theory.Fading, bool) {
-	for key := range s.keys {
-		idle := s.keys[key] == false || strings.HasSuffix(key, ".delay") || strings.HasSuffix(key, ".multipath") && s.text(key) == "none"
+	for key := range s.keys.names() {
+		idle := s.keys.get(key) == false || strings.HasSuffix(key, ".delay") || strings.HasSuffix(key, ".multipath") && s.text(key) == "none"
 		ownModel := strings.HasPrefix(key, "air.links.") && !strings.HasSuffix(key, ".snr_db")
 		if !idle && (ownModel || key == "air.multipath" || key == "air.delay_spread" || key == "air.pilots" || strings.HasPrefix(key, "air.interferers.")) {
 			return 0, false
@@ -101,7 +101,7 @@ func fadingOf(s sample) (theory.Fading, bool) {
 	}
 	m := s.number("air.nakagami_m")
 	fading, ok := map[string]theory.Fading{"none": theory.NoFading, "rayleigh": theory.Rayleigh, "nakagami": theory.Fading(max(m, 0.5))}[s.text("air.fading")]
-	return fading, ok && s.Link != "radio"
+	return fading, ok && s.followsAir()
 }
 
 // of evaluates the prediction for a sample of its kind.

@@ -37,9 +37,9 @@ func logTicks(least, most float64) (ticks []plot.Tick) {
 		for multiple := 1.0; multiple < 10 && (multiple == 1 || last-first <= 9); multiple++ {
 			tick := plot.Tick{Value: multiple * math.Pow10(exponent)}
 			if multiple == 1 && exponent%(1+(last-first)/12) == 0 {
-				tick.Label = withMinus(fmt.Sprintf("10^{%d}", exponent))
+				tick.Label = withMinus(fmt.Sprintf("10"+raised+"{%d}", exponent))
 			} else if last-first == 1 && (multiple == 2 || multiple == 5) {
-				tick.Label = withMinus(fmt.Sprintf("%g×10^{%d}", multiple, exponent))
+				tick.Label = withMinus(fmt.Sprintf("%g×10"+raised+"{%d}", multiple, exponent))
 			}
 			if least <= tick.Value && tick.Value <= most {
 				ticks = append(ticks, tick)

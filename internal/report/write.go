@@ -41,7 +41,7 @@ func (f *Figure) Encode(path string) ([]byte, error) {
 	case ".png":
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(f.width, height), vgimg.UseDPI(dotsPerInch))}
 	default:
-		return nil, fmt.Errorf("%s does not end in .svg, .pdf or .png", path)
+		return nil, fmt.Errorf("%s does not end in .svg, .pdf, .png or .html", path)
 	}
 	page := draw.New(canvas)
 	fillBox(page, color.White, page.Min, page.Max)
@@ -53,6 +53,11 @@ func (f *Figure) Encode(path string) ([]byte, error) {
 	if _, err := canvas.WriteTo(&encoded); err != nil || format != ".svg" {
 		return encoded.Bytes(), err
 	}
-	// Times has the same metrics, and is what most readers have.
-	return bytes.ReplaceAll(encoded.Bytes(), []byte("font-family:Liberation Serif;"), []byte("font-family:Liberation Serif,Times New Roman,Times,serif;")), nil
+	return portableSVG(encoded.Bytes()), nil
+}
+
+// portableSVG keeps the spaces at the ends of a text, and adds Times, which has the same metrics and is what most readers have.
+func portableSVG(svg []byte) []byte {
+	svg = bytes.ReplaceAll(svg, []byte("<text "), []byte(`<text xml:space="preserve" `))
+	return bytes.ReplaceAll(svg, []byte("font-family:Liberation Serif;"), []byte("font-family:Liberation Serif,Times New Roman,Times,serif;"))
 }

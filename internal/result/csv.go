@@ -37,7 +37,7 @@ func plainFields(record any, visit func(name string, value any)) {
 
 // cell keeps a spreadsheet from taking text for a formula.
 func cell(value any) string {
-	if text, ok := value.(string); ok && strings.IndexAny(text, "=+-@\t\r") == 0 {
+	if text, ok := value.(string); ok && strings.IndexAny(text, "=+-@＝＋－＠\t\r\n") == 0 {
 		return "'" + text
 	}
 	return fmt.Sprint(value)
