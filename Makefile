@@ -19,7 +19,7 @@ LINT_VERSION := v2.15.0
 LINT := $(or $(XDG_CACHE_HOME),$(HOME)/.cache)/relaynode/golangci-lint-$(LINT_VERSION)/golangci-lint
 
 # The packages that start goroutines, and those whose kernels depend on the CPU.
-CONCURRENT := ./radio/... ./hw/... ./internal/ber/... ./internal/bus/... ./internal/worker/... ./internal/progress/... \
+CONCURRENT := ./radio/... ./hw/... ./internal/ber/... ./internal/bus/... ./internal/worker/... ./internal/progress/... ./internal/live/... \
 	./internal/radiothread/... ./internal/recording/... ./internal/sweep/... ./internal/campaign/... ./internal/reproduce/...
 VECTORISED := ./fec/... ./phy/... ./radio/sim/... ./internal/rng/... ./internal/dsp/...
 

@@ -14,7 +14,7 @@ import (
 )
 
 // newSimulation starts from the demo's testbed: Rayleigh fading held for a round, a relay midway, exponent 3.
-func newSimulation(t *testing.T, link string, overrides ...string) *Simulation {
+func newSimulation(t testing.TB, link string, overrides ...string) *Simulation {
 	t.Helper()
 	tb, err := testbed.Parse("test", demoTestbed, overrides)
 	if err != nil {

@@ -9,6 +9,7 @@ import (
 	"github.com/relaynode/relaynode/internal/live/scope"
 	"github.com/relaynode/relaynode/internal/progress"
 	"github.com/relaynode/relaynode/internal/result"
+	"github.com/relaynode/relaynode/internal/stats"
 )
 
 // A board holds what the page shows.
@@ -43,6 +44,8 @@ type state struct {
 type run struct {
 	scope.Snapshot
 	Histories [][]sample `json:"histories"` // by flow
+	// PERInterval is the 95% interval over all the flows.
+	PERInterval [2]float64 `json:"per_interval"`
 }
 
 // A point is one flow at one point of a sweep.
@@ -80,12 +83,18 @@ func (b *board) refresh(ended bool) {
 	kept := map[string]*history{}
 	for _, snapshot := range b.hub.Snapshots() {
 		r := run{Snapshot: snapshot}
+		var sent, delivered int64
 		for i, flow := range snapshot.Flows {
+			sent, delivered = sent+flow.Sent+flow.Overdue, delivered+flow.Delivered
 			key := fmt.Sprint(snapshot.ID, " ", i)
 			if kept[key] = b.histories[key]; kept[key] == nil {
 				kept[key] = new(history)
 			}
 			r.Histories = append(r.Histories, slices.Clone(kept[key].add(sampleOf(snapshot, flow))))
+		}
+		if delivered >= 0 && sent >= delivered { // another host may say anything
+			per := stats.Proportion(sent-delivered, sent)
+			r.PERInterval = [2]float64{per.Low, per.High}
 		}
 		next.Runs = append(next.Runs, r)
 	}

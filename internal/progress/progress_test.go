@@ -30,3 +30,12 @@ func TestOnlyALongRunIsLogged(t *testing.T) {
 		})
 	}
 }
+
+func TestAStatusFitsItsTerminal(t *testing.T) {
+	status := Status{Text: "5 of 9 packets", Detail: "PER 0.2"}
+	for columns, want := range map[int]string{0: "5 of 9 packets, PER 0.2", 23: "5 of 9 packets, PER 0.2", 8: "5 of 9 …", 1: "…"} {
+		if got := fit(status, columns); got != want {
+			t.Errorf("in %d columns it is %q", columns, got)
+		}
+	}
+}

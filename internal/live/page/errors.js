@@ -59,7 +59,7 @@ export function drawFigures(run) {
   /** @param {string} name */
   const bursts = (name) => run.stations.reduce((total, station) => total + station.counts[name], 0);
   const figures = run.flows.length ? [
-    ["Packet error rate", rate(lost / sent), `${count(lost)} lost`],
+    ["Packet error rate, 95% interval", rate(lost / sent), sent ? run.per_interval.map(rate).join(" to ") : ""],
     ["Bit error rate", rate(sum(bits + 1) / sum(bits)), `${count(sum(bits + 1))} wrong`],
     ["Goodput", scaled(Number(goodput.toPrecision(3)), "bit/s"), ""],
     ["Delivered", count(sent - lost), `of ${count(sent)} packets`],

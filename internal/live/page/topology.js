@@ -57,7 +57,7 @@ function drawLink(run, link, places, chosen) {
     svg("polygon", { points: "-1,-6 10,0 -1,6", transform: `translate(${x} ${y}) rotate(${(angle * 180) / Math.PI}) scale(${unit / 14})` }));
   if (run.links.length > fewLinks && link.to !== chosen?.to) return [arrow, svg("g", {})];
   return [arrow, svg("g", { ...group, transform: `translate(${at(0.47)})` }, svg("title", {}, title),
-    svg("rect", { x: -2.1 * unit, y: -0.75 * unit, width: 4.2 * unit, height: 1.5 * unit, rx: 0.75 * unit }), svg("text", {}, decibels(snr)))];
+    svg("rect", { x: -2.3 * unit, y: -0.75 * unit, width: 4.6 * unit, height: 1.5 * unit, rx: 0.75 * unit }), svg("text", {}, decibels(snr)))];
 }
 
 /** @param {Run} run @param {Link} [chosen] */

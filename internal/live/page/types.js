@@ -13,7 +13,8 @@
  * @typedef {[airS: number, packets: number, lost: number, bits: number, wrong: number, rawBits: number, rawWrong: number]} Sample
  * @typedef {{id: string, title: string, scheme: string, link: string, modulation: string, code: string,
  *   packet_bits: number, frequency_hz: number, sample_rate_hz: number, status: string, done: boolean, air_s: number,
- *   nodes: Node[], stations: Station[], links: Link[], flows: Flow[], histories: Sample[][]}} Run
+ *   nodes: Node[], stations: Station[], links: Link[], flows: Flow[], histories: Sample[][],
+ *   per_interval: [number, number]}} Run
  * @typedef {{title: string, status: string, fraction: number, ended: boolean, runs: Run[]}} State
  * @typedef {[value: number, low: number, high: number]} Estimate
  * @typedef {{varied: Record<string, unknown>, source: string, destination: string, sent: number, lost: number,

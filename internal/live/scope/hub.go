@@ -79,9 +79,10 @@ func (h *Hub) Publish(host string, snapshot Snapshot) {
 		h.remote = map[string]Snapshot{}
 	}
 	// A node that has no part in this point goes on telling of the one before.
-	if h.remote[host] = snapshot; !snapshot.Done || h.newest == "" {
+	if !snapshot.Done || snapshot.ID != h.remote[host].ID {
 		h.newest = snapshot.ID
 	}
+	h.remote[host] = snapshot
 }
 
 // Latest returns the state of the last run to begin here, if there has been one.

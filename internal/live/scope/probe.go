@@ -90,6 +90,9 @@ func (c *capture) handOver(dst *capture) {
 }
 
 func (c *capture) note(turn mac.Turn, e event) {
+	if c.events[0].kind == noEvent {
+		c.samples = c.samples[:0] // or a short run would show only the quiet before it
+	}
 	e.round, e.slot = turn.Round, int16(turn.Slot)
 	c.events[c.nextEvent] = e
 	if c.nextEvent++; c.nextEvent == len(c.events) {
