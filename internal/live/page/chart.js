@@ -14,7 +14,8 @@ const uPlot = /** @type {any} */ (window).uPlot;
  * @property {(?number)[]} y
  * @property {"thin" | "dashed" | "filled" | "marked"} [style]
  * @property {[number, number][]} [intervals]
- * @typedef {{log?: boolean, x?: (value: number) => string, y?: (value: number) => string, stepDB?: number}} Axes
+ * @typedef {{log?: boolean, x?: (value: number) => string, y?: (value: number) => string, spanDB?: number}} Axes
+ * `spanDB` makes the vertical axis one of decibels, which covers at most so many.
  */
 
 export class Chart {
@@ -71,11 +72,11 @@ export class Chart {
       const top = Math.ceil(Math.log10(high));
       return [10 ** Math.min(Math.floor(Math.log10(low)), top - 2), 10 ** top];
     }
-    const step = this.#axes.stepDB;
-    if (!step) return [0, high * 1.1 || 1];
+    const step = 10, span = this.#axes.spanDB;
+    if (!span) return [0, high * 1.1 || 1];
     const ranges = (this.#recentRanges = [...this.#recentRanges.slice(-20), [low, high]]);
     const top = step * Math.ceil((Math.max(...ranges.map((range) => range[1])) + 1) / step);
-    return [Math.max(top - 100, step * Math.floor((Math.min(...ranges.map((range) => range[0])) - 1) / step)), top];
+    return [Math.max(Math.min(top - span, step * Math.floor(high / step) - step), step * Math.floor((Math.min(...ranges.map((range) => range[0])) - 1) / step)), top];
   }
 
   #options() {

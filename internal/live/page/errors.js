@@ -11,7 +11,10 @@ const per = new Chart("per"), ber = new Chart("ber");
 /** Where a Sample has each total. Its errors come next. */
 const [packets, bits, rawBits] = [1, 3, 5];
 /** "Lately" spans this many samples. */
-const lately = 3;
+const lately = 4;
+
+/** Flows begin with the colours that a few nodes leave free. */
+const flowColours = [3, 5, 4, 6, 0, 1, 2];
 
 const causes = {
   failed_crc: "Heard, not decoded", undetected: "Not detected", bad_header: "Bad header", rx_gap: "Gap in the samples",
@@ -35,10 +38,13 @@ export function drawRates(runs) {
     history: run.histories[i], label: runs.length > 1 ? run.title : route(run, flow.source, flow.destination),
   })));
   /** @param {number} total @returns {Curve[]} */
-  const curves = (total) => flows.flatMap(({ history, label }, i) => [
-    { colour: colour(3 + i), style: "thin", ...rates(history, total, lately) },
-    { colour: colour(3 + i), label, ...rates(history, total, Infinity) },
-  ]);
+  const curves = (total) => flows.flatMap(({ history, label }, i) => {
+    const shade = colour(flowColours[i % flowColours.length]), soFar = rates(history, total, Infinity);
+    return [
+      { colour: shade, style: "thin", ...rates(history, total, lately) },
+      { colour: shade, label: soFar.y.at(-1) === 0 ? `${label} (no errors)` : label, ...soFar },
+    ];
+  });
   /** @param {number} total @param {string} things */
   const whyEmpty = (total, things) => {
     const trials = flows.reduce((sum, { history }) => sum + (history.at(-1)?.[total] ?? 0), 0);

@@ -48,7 +48,7 @@ function drawResponse(run, chosen) {
   const curves = run.links.flatMap(({ from, to, burst }) => (to === chosen?.to && burst?.by_carrier === byCarrier
     ? [{ label: route(run, from, to), colour: colour(from), x: burst.response_at, y: burst.response_db }] : []));
   byID("response-note").textContent = byCarrier ? "SNR by carrier, dB" : "SNR by symbol, dB";
-  response.draw(curves, { x: byCarrier ? (hz) => scaled(hz, "Hz") : short, stepDB: 10 }, "No burst heard here");
+  response.draw(curves, { x: byCarrier ? (hz) => scaled(hz, "Hz") : short, spanDB: 40 }, "No burst heard here");
 }
 
 /** @param {Run} run @param {Link} [chosen] */
@@ -60,7 +60,7 @@ function drawSpectrum(run, chosen) {
     x: y.map((_, bin) => (bin / y.length - 0.5) * run.sample_rate_hz), y,
   }] : [];
   byID("spectrum-note").textContent = y ? `dBFS in ${scaled(run.sample_rate_hz / y.length, "Hz")}` : "";
-  spectrum.draw(curves, { x: (hz) => scaled(hz, "Hz"), stepDB: 10 }, run.link === "ideal" ? "The ideal link has no samples" : "No samples yet");
+  spectrum.draw(curves, { x: (hz) => scaled(hz, "Hz"), spanDB: 100 }, run.link === "ideal" ? "The ideal link has no samples" : "No samples yet");
 }
 
 /** @param {Run} run @param {Link} [chosen] */

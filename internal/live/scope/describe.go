@@ -12,7 +12,8 @@ import (
 )
 
 const (
-	shownRounds = 24
+	// A timeline has as many rounds as make about shownSlots, within these bounds.
+	shownSlots, leastRounds, mostRounds = 64, 4, 24
 	// Hosts end their timelines on a multiple of sharedRounds, so that they mostly show the same slots.
 	sharedRounds = 128
 	// A link has no present SNR after silentRounds.
@@ -52,6 +53,7 @@ func (s *Scope) describeStation(node mac.NodeID) Station {
 	if s.config.SharedID != "" && end > sharedRounds {
 		end -= end % sharedRounds
 	}
+	shownRounds := int64(max(leastRounds, min(shownSlots/len(schedule.Plan().Slots), mostRounds)))
 	end = max(end, shownRounds)
 	station := Station{
 		Node: int(node), SpectrumDB: spectrum(c.samples),

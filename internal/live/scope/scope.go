@@ -67,7 +67,7 @@ func newScope(config Config, id, title string) *Scope {
 	nodes := len(config.Nodes)
 	s := &Scope{config: config, id: id, title: title, probes: make([]*Probe, nodes), captures: make([]capture, nodes)}
 	s.counters = Counters{Nodes: make([]mac.Counts, nodes), Flows: make([]Flow, 0, nodes*nodes), Reported: make([]stats.Mean, len(config.Links))}
-	rounds := shownRounds + 2*config.Schedule.Window()
+	rounds := mostRounds + 2*config.Schedule.Window()
 	if config.SharedID != "" {
 		rounds += sharedRounds
 	}
