@@ -78,7 +78,7 @@ const showConnection = (kind, text) => Object.assign(byID("connection"), { class
 
 // The browser reconnects by itself, so a page on a wall picks up the next command that uses the port.
 const events = new EventSource(`${location.origin}${location.pathname.replace(/[^/]*$/, "")}events`);
-events.onmessage = (event) => {
+events.onmessage = (/** @type {MessageEvent<string>} */ event) => {
   /** @type {import("./types.js").Update} */
   const news = JSON.parse(event.data), changed = news.points.length > 0 || news.first_point < points.length;
   if (changed) points = points.slice(0, news.first_point).concat(news.points);
