@@ -91,9 +91,12 @@ func TestThePagesSkipOnlyWhatTheyMust(t *testing.T) {
 			})
 		},
 		"sh radio": func(command string) bool {
+			if !opensRadio.MatchString(command) || strings.Contains(command, "--check") || strings.Contains(command, "examples/") {
+				return false
+			}
 			// With --help the program reads its flags, and does nothing.
-			start(t, nil, append(strings.Fields(command)[1:], "--help")...).wait(0)
-			return opensRadio.MatchString(command) && !strings.Contains(command, "--check") && !strings.Contains(command, "examples/")
+			start(t, nil, slices.Insert(strings.Fields(command)[1:], 1, "--help")...).wait(0)
+			return true
 		},
 	}
 	for _, page := range pages {
