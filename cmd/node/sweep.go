@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"strings"
+	"sync"
 
 	"github.com/spf13/cobra"
 
@@ -118,6 +119,7 @@ func (c *sweepCommand) run(cmd *cobra.Command, path string) error {
 	if err != nil {
 		return err
 	}
+	release = sync.OnceFunc(release)
 	defer release()
 	checking := progress.Show(cmd.ErrOrStderr(), func() progress.Status { return progress.Status{Text: "checking every point"} })
 	grid, err := sweep.New(cmd.Context(), config)
@@ -139,6 +141,7 @@ func (c *sweepCommand) run(cmd *cobra.Command, path string) error {
 	if err = errors.Join(c.measure(cmd, grid, store), c.csv.flush(), store.Close()); !errors.As(err, new(campaign.Refusal)) {
 		err = failed(err)
 	}
+	release() // the page may stay up for long
 	return c.page.finish(cmd, err)
 }
 
