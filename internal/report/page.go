@@ -25,7 +25,10 @@ const (
 //go:embed page.html
 var pageSource string
 
-var pageTemplate = template.Must(template.New("page").Parse(pageSource))
+var pageTemplate = template.Must(template.New("page").Funcs(template.FuncMap{
+	// A long key may break after its dots.
+	"afterDots": func(key string) []string { return strings.SplitAfter(key, ".") },
+}).Parse(pageSource))
 
 // pageView is what page.html shows.
 type pageView struct {

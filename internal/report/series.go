@@ -2,11 +2,12 @@
 package report
 
 import (
-	"cmp"
 	"slices"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
+
+	"github.com/relaynode/relaynode/internal/result"
 )
 
 // A series is the samples that differ only along the axes.
@@ -69,7 +70,9 @@ func compareSamples(a, b sample, keys []string) int {
 		if a.text(key) == b.text(key) {
 			continue
 		}
-		if order := cmp.Compare(a.number(key), b.number(key)); order != 0 {
+		ax, ay, _ := result.AsPosition(key, a.keys.get(key))
+		bx, by, _ := result.AsPosition(key, b.keys.get(key))
+		if order := slices.Compare([]float64{a.number(key), ax, ay}, []float64{b.number(key), bx, by}); order != 0 {
 			return order
 		}
 		if order := compareValues(a.text(key), b.text(key)); order != 0 {

@@ -83,7 +83,7 @@ func (r *run) pointsTable(mostRows int) table {
 	keys := r.labelKeys()
 	rows, note := r.shownRows(keys, mostRows)
 	t := table{Labels: len(keys), Note: note}
-	t.Heading = slices.Concat(keys, []string{"Packets", "PER", "BER", "Goodput (kbit/s)", "Airtime (s)", "Energy"})
+	t.Heading = slices.Concat(keys, []string{"PER", "Packets", "BER", "Goodput (kbit/s)", "Airtime (s)", "Energy"})
 	var links [][2]string
 	for _, s := range rows {
 		for _, link := range s.Links {
@@ -100,8 +100,8 @@ func (r *run) pointsTable(mostRows int) table {
 		} else if s.Campaign != nil && s.Campaign.EndedBy == result.EndedByTime {
 			packets.Detail += ", out of time"
 		}
-		row := append(labelCells(s, keys), packets,
-			estimateCell(perMetric.of(&s.Flow), spellRate), estimateCell(berMetric.of(&s.Flow), spellRate), estimateCell(goodputMetric.of(&s.Flow), spellTenths),
+		row := append(labelCells(s, keys), estimateCell(perMetric.of(&s.Flow), spellRate), packets,
+			estimateCell(berMetric.of(&s.Flow), spellRate), estimateCell(goodputMetric.of(&s.Flow), spellTenths),
 			tableCell{Text: fmt.Sprintf("%.3f", s.AirtimeS)}, tableCell{Text: fmt.Sprintf("%.3f", s.Energy)})
 		for _, ends := range links {
 			row = append(row, snrCell(s.Links, ends))
