@@ -75,22 +75,26 @@ func TestOnlyTheRightCredentialsGetIn(t *testing.T) {
 		bad      []bus.Config
 	}{
 		"token": {
-			bus.Config{Token: secret}, fmt.Sprintf("authorization {token: %q, timeout: 60}", secret),
+			bus.Config{Token: secret},
+			fmt.Sprintf("authorization {token: %q, timeout: 60}", secret),
 			bus.Config{Token: secret},
 			[]bus.Config{{}, {Token: secret + "?"}, {Token: secret, CAFile: serverCert}},
 		},
 		"password": {
-			bus.Config{User: "u", Password: secret}, fmt.Sprintf("authorization {user: u, password: %q, timeout: 60}", secret),
+			bus.Config{User: "u", Password: secret},
+			fmt.Sprintf("authorization {user: u, password: %q, timeout: 60}", secret),
 			bus.Config{User: "u", Password: secret},
 			[]bus.Config{{}, {User: "u", Password: secret + "?"}, {User: "v", Password: secret}},
 		},
 		"token over TLS": {
-			bus.Config{Token: secret, CertFile: serverCert, KeyFile: serverKey}, fmt.Sprintf("%s}\nauthorization {token: %q, timeout: 60}", tlsConfig, secret),
+			bus.Config{Token: secret, CertFile: serverCert, KeyFile: serverKey},
+			fmt.Sprintf("%s}\nauthorization {token: %q, timeout: 60}", tlsConfig, secret),
 			bus.Config{Token: secret, CAFile: serverCert},
 			[]bus.Config{{CAFile: serverCert}, {Token: secret}, {Token: secret, CAFile: otherCert}},
 		},
 		"client certificate": {
-			bus.Config{CAFile: clientCert, CertFile: serverCert, KeyFile: serverKey}, fmt.Sprintf("%s, ca_file: %q, verify: true}", tlsConfig, clientCert),
+			bus.Config{CAFile: clientCert, CertFile: serverCert, KeyFile: serverKey},
+			fmt.Sprintf("%s, ca_file: %q, verify: true}", tlsConfig, clientCert),
 			bus.Config{CAFile: serverCert, CertFile: clientCert, KeyFile: clientKey},
 			[]bus.Config{{CAFile: serverCert}, {CAFile: serverCert, CertFile: otherCert, KeyFile: otherKey}},
 		},
