@@ -83,11 +83,9 @@ func (p *livePage) start(cmd *cobra.Command, status func() progress.Status) erro
 	if err != nil {
 		return err
 	}
-	hub, title := &scope.Hub{Speed: p.speed}, cmd.Name()
-	if file := flags.Arg(0); file != "" {
-		title += " " + filepath.Base(file)
-	}
-	p.server, err = live.Start(live.Config{Address: p.address, Token: token, Title: title, Hub: hub, Progress: status})
+	hub := &scope.Hub{Speed: p.speed}
+	_, file := filepath.Split(flags.Arg(0))
+	p.server, err = live.Start(live.Config{Address: p.address, Token: token, Command: cmd.Name(), File: file, Hub: hub, Progress: status})
 	if errors.Is(err, live.ErrNeedsToken) {
 		return fmt.Errorf("--http %w; give --http-token-file or set %s", err, tokenVariable)
 	} else if err != nil {

@@ -14,9 +14,9 @@ import (
 
 // A board holds what the page shows.
 type board struct {
-	title    string
-	hub      *scope.Hub
-	progress func() progress.Status
+	command, file string
+	hub           *scope.Hub
+	progress      func() progress.Status
 	// histories belongs to whoever calls refresh.
 	histories map[string]*history
 
@@ -34,7 +34,8 @@ type edition struct {
 }
 
 type state struct {
-	Title    string  `json:"title"`
+	Command  string  `json:"command"`
+	File     string  `json:"file"`
 	Status   string  `json:"status"`
 	Fraction float64 `json:"fraction"`
 	Ended    bool    `json:"ended"`
@@ -78,7 +79,7 @@ func (b *board) latest() *edition {
 
 // refresh makes a new edition. One goroutine at a time may call it.
 func (b *board) refresh(ended bool) {
-	next := &edition{state: state{Title: b.title, Ended: ended, Runs: []run{}}, stale: make(chan struct{})}
+	next := &edition{state: state{Command: b.command, File: b.file, Ended: ended, Runs: []run{}}, stale: make(chan struct{})}
 	next.encode = sync.OnceValues(func() ([]byte, error) { return json.Marshal(next.state) })
 	kept := map[string]*history{}
 	for _, snapshot := range b.hub.Snapshots() {
@@ -86,7 +87,7 @@ func (b *board) refresh(ended bool) {
 		var sent, delivered int64
 		for i, flow := range snapshot.Flows {
 			sent, delivered = sent+flow.Sent+flow.Overdue, delivered+flow.Delivered
-			key := fmt.Sprint(snapshot.ID, " ", i)
+			key := fmt.Sprintln(snapshot.ID, snapshot.Title, i)
 			if kept[key] = b.histories[key]; kept[key] == nil {
 				kept[key] = new(history)
 			}

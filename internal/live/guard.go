@@ -13,8 +13,8 @@ import (
 	"strings"
 )
 
-// MinTokenLength keeps a token beyond guessing.
-const MinTokenLength = 16
+// minTokenLength keeps a token beyond guessing.
+const minTokenLength = 16
 
 // ErrNeedsToken refuses an address that other hosts could reach.
 var ErrNeedsToken = errors.New("other hosts could read the page there, so it needs a token")
@@ -38,8 +38,8 @@ func listenAddress(text, token string) (string, error) {
 	switch {
 	case token == "" && !isLoopback(host):
 		return "", fmt.Errorf("%.80s: %w", text, ErrNeedsToken)
-	case token != "" && len(token) < MinTokenLength:
-		return "", fmt.Errorf("the token is too short; give it at least %d characters", MinTokenLength)
+	case token != "" && len(token) < minTokenLength:
+		return "", fmt.Errorf("the token is too short; give it at least %d characters", minTokenLength)
 	case strings.ContainsFunc(token, func(r rune) bool { return r <= ' ' || r > '~' }):
 		return "", errors.New("the token must be one word of printable ASCII")
 	}

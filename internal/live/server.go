@@ -34,7 +34,8 @@ var files embed.FS
 type Config struct {
 	Address  string // PORT or HOST:PORT
 	Token    string // may be empty on loopback
-	Title    string
+	Command  string
+	File     string // the testbed's, if there is one
 	Hub      *scope.Hub
 	Progress func() progress.Status // of the whole command
 }
@@ -62,7 +63,10 @@ func Start(config Config) (*Server, error) {
 	if err != nil {
 		return nil, err
 	}
-	s := &Server{board: board{title: config.Title, hub: config.Hub, progress: config.Progress}, address: listener.Addr(), visited: make(chan struct{})}
+	s := &Server{
+		board:   board{command: config.Command, file: config.File, hub: config.Hub, progress: config.Progress},
+		address: listener.Addr(), visited: make(chan struct{}),
+	}
 	s.noteVisit = sync.OnceFunc(func() { close(s.visited) })
 	s.http = &http.Server{
 		Handler: guard(config.Token, s.routes()), ErrorLog: slog.NewLogLogger(slog.Default().Handler(), slog.LevelWarn),

@@ -68,6 +68,10 @@ export class Chart {
 
   /** Keeps to whole decades, or to whole steps that cover the last few draws, so that the axis holds still. */
   #range(/** @type {number} */ low, /** @type {number} */ high) {
+    const least = low / 10; // a BER's interval may reach far below any point
+    for (const bound of this.#curves.flatMap((curve) => curve.intervals ?? []).flat()) {
+      if (bound > 0) [low, high] = [Math.min(low, Math.max(bound, least)), Math.max(high, bound)];
+    }
     if (this.#axes.log) {
       const top = Math.ceil(Math.log10(high));
       return [10 ** Math.min(Math.floor(Math.log10(low)), top - 2), 10 ** top];

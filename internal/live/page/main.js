@@ -18,6 +18,16 @@ let points = [];
 const choices = {};
 let [drawPending, sweepChanged] = [false, false];
 
+/** The last runs that had begun their rounds, and when they were seen. */
+let begun = { runs: /** @type {Run[]} */ ([]), at: -Infinity };
+
+/** Rides out the roll call between a campaign's turns, unless it drags on. @param {Run[]} runs */
+function steadied(runs) {
+  const patienceMS = 2000;
+  if (runs.some((run) => run.air_s > 0)) begun = { runs, at: performance.now() };
+  return performance.now() - begun.at < patienceMS ? begun.runs : runs;
+}
+
 /** @param {Run[]} runs @param {boolean} sweeping */
 function chooseRun(runs, sweeping) {
   return runs.find((run) => run.id === choices.run)
@@ -38,6 +48,7 @@ function drawRun(run, runs, sweeping) {
   byID("settings").textContent = [
     `scheme ${run.scheme}`, run.modulation.toUpperCase(), run.code, scaled(run.sample_rate_hz, "S/s"),
     run.frequency_hz && scaled(run.frequency_hz, "Hz"), run.link === "radio" ? "on radios" : `simulated, ${run.link} link`,
+    sweeping && !run.done && run.status,
   ].filter(Boolean).join(" · ");
   const link = chooseLink(run);
   offer("link", run.links.map((other) => [linkID(other), route(run, other.from, other.to)]), link ? linkID(link) : "");
@@ -53,14 +64,14 @@ function drawRun(run, runs, sweeping) {
 function draw() {
   drawPending = false;
   if (!state) return;
-  document.title = `relaynode ${state.title}`;
-  byID("title").textContent = state.title;
+  byID("title").textContent = `${state.command} ${state.file}`;
+  document.title = `relaynode ${state.command} ${state.file}`;
   byID("status").textContent = state.status;
   byID("progress").setAttribute("value", String(state.fraction));
   if (sweepChanged) drawSweep(points, choices);
   sweepChanged = false;
-  const sweeping = state.title.startsWith("sweep");
-  const runs = sweeping ? state.runs : state.runs.toSorted((a, b) => a.title.localeCompare(b.title)), run = chooseRun(runs, sweeping);
+  const sweeping = state.command === "sweep";
+  const runs = sweeping ? (state.ended ? state.runs : steadied(state.runs)) : state.runs.toSorted((a, b) => a.title.localeCompare(b.title)), run = chooseRun(runs, sweeping);
   byID("run").hidden = !run;
   byID("nothing").hidden = Boolean(run) || points.length > 0;
   if (run) drawRun(run, runs, sweeping);

@@ -15,7 +15,7 @@
  *   packet_bits: number, frequency_hz: number, sample_rate_hz: number, status: string, done: boolean, air_s: number,
  *   nodes: Node[], stations: Station[], links: Link[], flows: Flow[], histories: Sample[][],
  *   per_interval: [number, number]}} Run
- * @typedef {{title: string, status: string, fraction: number, ended: boolean, runs: Run[]}} State
+ * @typedef {{command: string, file: string, status: string, fraction: number, ended: boolean, runs: Run[]}} State
  * @typedef {[value: number, low: number, high: number]} Estimate
  * @typedef {{varied: Record<string, unknown>, source: string, destination: string, sent: number, lost: number,
  *   per: Estimate, ber: Estimate, goodput_bps: Estimate}} Point
