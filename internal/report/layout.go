@@ -1,3 +1,4 @@
+//nolint:misspell // the drawing libraries spell their names the American way
 package report
 
 import (

@@ -1,4 +1,3 @@
-//nolint:misspell // the drawing libraries spell their names the American way
 package report
 
 import (
