@@ -84,7 +84,7 @@ func (b *Browser) TryOpen(url string) error { return chromedp.Do(b.ctx, chromedp
 func (b *Browser) Emulate(width, height int64, dark bool) {
 	b.t.Helper()
 	b.do(chromedp.EmulateViewport(width, height))
-	scheme := &emulation.MediaFeature{Name: "prefers-color-scheme", Value: "light"}
+	scheme := &emulation.MediaFeature{Name: "prefers-color-scheme", Value: "light"} //nolint:misspell // as CSS spells it
 	if dark {
 		scheme.Value = "dark"
 	}
