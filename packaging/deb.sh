@@ -26,7 +26,11 @@ DESTDIR=$root PREFIX=/usr packaging/install.sh "$built"
 "$("$CXX" -print-prog-name=strip)" --strip-unneeded "$root/usr/bin/relaynode" "$root/usr/lib/relaynode/librelaysimSupport.so"
 gzip -9n "$root"/usr/share/man/man1/*
 mv "$root/usr/share/zsh/site-functions" "$root/usr/share/zsh/vendor-completions"
-ln -s LICENSE "$root/usr/share/doc/relaynode/copyright"
+{
+	cat LICENSE
+	printf '\nThe live page includes uPlot, under this licence:\n\n'
+	cat internal/live/page/uplot/LICENSE
+} >"$root/usr/share/doc/relaynode/copyright"
 # Other SoapySDR programs find the plug-in here.
 mkdir -p "$root/usr/lib/$triplet/SoapySDR/modules0.8"
 ln -s ../../../relaynode/librelaysimSupport.so "$root/usr/lib/$triplet/SoapySDR/modules0.8/"

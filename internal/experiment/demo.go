@@ -9,6 +9,7 @@ import (
 	"slices"
 	"sync"
 
+	"github.com/relaynode/relaynode/internal/installed"
 	"github.com/relaynode/relaynode/internal/live/scope"
 	"github.com/relaynode/relaynode/internal/progress"
 	"github.com/relaynode/relaynode/internal/result"
@@ -101,6 +102,6 @@ func (d *Demo) Explain(w io.Writer, contenders []result.Contender) error {
 	if contenders[2].Flow.Complete {
 		fmt.Fprintln(w, "At half power, source and relay together spend no more energy than the direct link.")
 	}
-	_, err := fmt.Fprint(w, "\nNext: relaynode demo --set air.snr_db=5, or relaynode sim examples/relay.toml\n")
+	_, err := fmt.Fprintf(w, "\nNext: relaynode demo --set air.snr_db=5, or relaynode sim %s\n", installed.Example("examples/relay.toml"))
 	return err
 }
