@@ -235,6 +235,24 @@ func TestACampaignOnASeparateServerOutlivesKills(t *testing.T) {
 	c.expectTwelvePoints()
 }
 
+func TestAKilledControllerResumesInTheMiddleOfAPoint(t *testing.T) {
+	t.Parallel()
+	c := startCampus(t, "air.fading=none")
+	c.startAgents()
+	// The first point's end shows that the second, which has more turns, is under way.
+	args := strings.Fields("--vary link.scheme=df,direct --set traffic.packets=1000 --max-time 0.2s --turn 10")
+	controller := c.sweep(args...)
+	thaw := c.awaitAnotherPoint(controller)
+	kill(controller) // and its server
+	if thaw(); c.look() > 1 {
+		t.Skip("the run was over before the test could step in")
+	}
+	c.sweep(args...).wait(0).awaitLog(`resuming after turn \d+ \(at link.scheme=direct\)`)
+	if points := c.points(); len(points) != 2 || points[1].Campaign.Nodes[2].BurstsHeard != points[1].PacketsSent || points[1].DurationS > 0.2 {
+		t.Errorf("the points are %+v", points)
+	}
+}
+
 func TestNothingRadiatesUnlessEveryAgentAcceptsEveryPoint(t *testing.T) {
 	t.Parallel()
 	c := startCampus(t)
@@ -291,6 +309,16 @@ func TestADeadLinkCountsAsLostAndATimeLimitEndsAPoint(t *testing.T) {
 	if p := points[1]; p.PER > 0 || p.Campaign.EndedBy != "time" || p.DurationS > 0.1 || p.DurationS < 0.095 {
 		t.Errorf("the relay gave %+v", p)
 	}
+}
+
+func TestCtrlCWhileASweepWaitsForItsServerIsNoFailure(t *testing.T) {
+	t.Parallel()
+	server := bustest.Start(t, bustest.Options{})
+	server.Kill()
+	controller := start(t, nil, "sweep", campaignTestbed, "--vary", "link.scheme=df", "--on", "workers", "--nats", server.URL)
+	controller.awaitLog("waiting for the NATS server")
+	controller.signal(os.Interrupt)
+	controller.wait(0)
 }
 
 func TestTheCampaignExampleRuns(t *testing.T) {

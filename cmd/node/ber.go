@@ -66,6 +66,9 @@ func newBERCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if err := refuseOverwriting(nil, []string{table.path}); err != nil {
+				return err
+			}
 			if err := errors.Join(table.open(cmd), report.open()); err != nil {
 				return err
 			}

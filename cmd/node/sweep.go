@@ -104,7 +104,7 @@ func (c *sweepCommand) chooseRunner(cmd *cobra.Command, config *sweep.Config) (r
 		return sweepOnWorkers(cmd, &c.nats, config)
 	case onLocal:
 		config.Runner = sweep.Simulator{}
-		return func() {}, nil
+		return func() {}, c.nats.refuseUnused("--on workers or --on testbed")
 	default:
 		return nil, fmt.Errorf("--on: %.40q is none of %s", c.on, strings.Join(sweepPlaces, ", "))
 	}
@@ -117,7 +117,7 @@ func (c *sweepCommand) run(cmd *cobra.Command, path string) error {
 	}
 	release, err := c.chooseRunner(cmd, &config)
 	if err != nil {
-		return err
+		return unlessSignalled(cmd, err)
 	}
 	release = sync.OnceFunc(release)
 	defer release()

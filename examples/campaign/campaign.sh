@@ -1,7 +1,7 @@
 #!/bin/sh
 # Runs a 12-point campaign on one computer: the simulated air, three agents and the controller.
 # The results go to campaign.jsonl in the working directory, and a second run resumes from there.
-# Arguments, such as --set traffic.packets=100, go to the controller.
+# Arguments, such as --set traffic.packets=100, go to the controller, and each --set of an air key to the air too.
 set -eu
 here=$(cd "$(dirname "$0")" && pwd)
 relaynode=${RELAYNODE:-$here/../../bin/relaynode}
@@ -24,7 +24,20 @@ background() {
 	(cd "$scratch" && exec setsid "$relaynode" "$@" >/dev/null 2>"$log") &
 	started="$! $started"
 }
-background air.log air "$here/testbed.toml" --socket air.sock
+# The air must know of air.impose, or the links would fade twice.
+start_air() {
+	previous=
+	for argument; do
+		shift
+		case $previous=$argument in
+		--set=air.*) set -- "$@" --set "$argument" ;;
+		*=--set=air.*) set -- "$@" "$argument" ;;
+		esac
+		previous=$argument
+	done
+	background air.log air "$here/testbed.toml" --socket air.sock "$@"
+}
+start_air "$@"
 until [ -S "$scratch/air.sock" ]; do
 	kill -0 $! 2>/dev/null || { cat "$scratch/air.log" >&2; exit 1; }
 	sleep 0.05
@@ -36,4 +49,4 @@ done
 "$relaynode" sweep "$here/testbed.toml" --on testbed \
 	--vary 'link.code=nr:n=2048,k=1024,lte:k=1024' --vary nodes.s.tx_gain_db=50:5:60 --vary link.scheme=direct,df \
 	--min-errors 50 --turn 100 --out campaign.jsonl "$@"
-echo "To draw it: relaynode report campaign.jsonl --out campaign.pdf" >&2
+echo "For a report: relaynode report campaign.jsonl --out campaign.html" >&2

@@ -2,7 +2,9 @@
 //
 // A point is the sum of short turns, and the points that differ only in scheme take theirs
 // in rotation. A turn counts only once every node has reported on it, and one that fails is
-// dropped whole and run again. The sweep's results file is all that is kept between runs.
+// dropped whole and run again. A finished turn stays in JetStream until its point is in the
+// sweep's results file. A run that resumes goes through the same rotation, and takes from there
+// the turns that it finds.
 package campaign
 
 import (
@@ -43,6 +45,7 @@ type Controller struct {
 	id      string
 	conn    *nats.Conn
 	crew    []agent.Hello // in the order of the testbed's nodes; nil unless all are claimed
+	journal journal
 }
 
 // New returns a Controller that has yet to look for its agents.
@@ -58,7 +61,9 @@ func Refuse(err error) error { return Refusal{err} }
 func (c *Controller) Close() { c.dismiss() }
 
 // Method implements sweep.Bench.
-func (c *Controller) Method() string { return fmt.Sprint("radio ", c.options.MaxTime) }
+func (c *Controller) Method() string {
+	return fmt.Sprint("radio ", c.options.Group, " ", c.options.MaxTime)
+}
 
 // Check implements sweep.Bench.
 func (c *Controller) Check(tb *testbed.Testbed, varied []string) error {
@@ -111,7 +116,7 @@ func (c *Controller) persevere(ctx context.Context, trial sweep.Trial, tb *testb
 func (c *Controller) Measure(ctx context.Context, rivals []sweep.Trial) error {
 	var open []*measurement
 	for _, trial := range rivals {
-		m, err := c.newMeasurement(trial)
+		m, err := c.newMeasurement(ctx, trial)
 		if err != nil {
 			return trial.Blame(err)
 		}
@@ -119,11 +124,8 @@ func (c *Controller) Measure(ctx context.Context, rivals []sweep.Trial) error {
 	}
 	for len(open) > 0 {
 		for _, m := range open {
-			if err := c.takeTurn(ctx, m); err != nil {
+			if err := c.advance(ctx, m); err != nil {
 				return err
-			}
-			if m.endedBy() != "" {
-				m.finish()
 			}
 		}
 		open = slices.DeleteFunc(open, func(m *measurement) bool { return m.endedBy() != "" })
@@ -133,8 +135,23 @@ func (c *Controller) Measure(ctx context.Context, rivals []sweep.Trial) error {
 	return nil
 }
 
+// advance adds one turn to a point, and hands the point over if that was its last.
+func (c *Controller) advance(ctx context.Context, m *measurement) error {
+	found, err := c.recallTurn(ctx, m)
+	if err == nil && !found {
+		err = c.takeTurn(ctx, m)
+	}
+	// A point that has ended is stored even if the server went away before its last turn was kept.
+	if m.sum.turns > 0 && m.endedBy() != "" && m.finish(c.options) && err == nil {
+		return c.forgetTurns(ctx, m)
+	}
+	return err
+}
+
 func (c *Controller) takeTurn(ctx context.Context, m *measurement) error {
-	return c.persevere(ctx, m.trial, m.testbed, func() error {
+	var reports []*experiment.Turn
+	subject := m.nextSubject()
+	err := c.persevere(ctx, m.trial, m.testbed, func() error {
 		packets := m.nextPackets(c.options.TurnPackets)
 		point, err := c.pointFor(m.testbed, packets, m.sum.turns)
 		if err != nil {
@@ -146,10 +163,14 @@ func (c *Controller) takeTurn(ctx context.Context, m *measurement) error {
 		m.trial.Watch(func() progress.Status {
 			return progress.Status{Text: m.trial.Label, Fraction: min(1, before+share**turnFraction.Load())}
 		})
-		reports, err := c.runTurn(ctx, point, fmt.Sprintf("%s, turn %d", m.trial.Label, m.sum.turns+1), func(replies []agent.Reply) { turnFraction.Store(&replies[0].Progress.Fraction) })
+		reports, err = c.runTurn(ctx, point, fmt.Sprintf("%s, turn %d", m.trial.Label, m.sum.turns+1), func(replies []agent.Reply) { turnFraction.Store(&replies[0].Progress.Fraction) })
 		if err != nil {
 			return err
 		}
 		return m.add(reports, packets)
 	})
+	if err != nil {
+		return err
+	}
+	return c.keepTurn(ctx, m, subject, reports)
 }

@@ -188,7 +188,8 @@ type script struct {
 			Seed    string
 		}
 	}
-	failAt int // the relay fails this turn, counted from 1, which the destination finishes
+	failAt  int    // the relay fails this turn, counted from 1, which the destination finishes
+	failing func() // if not nil, it is called then
 }
 
 func (s *script) serve(t *testing.T, conn *nats.Conn, name string) {
@@ -218,11 +219,14 @@ func (s *script) answer(name string, request agent.Request) agent.Reply {
 		_ = json.Unmarshal(request.Point.Settings, &s.settings)
 		s.turns, s.seeds = append(s.turns, fmt.Sprint(link.Modulation, " ", link.Scheme, " ", traffic.Packets)), append(s.seeds, traffic.Seed)
 	case request.Op == agent.OpPoll && name == "r" && len(s.turns) == s.failAt:
+		if s.failing != nil {
+			s.failing()
+		}
 		return agent.Reply{Failure: "lost its radio"}
 	}
-	report := &experiment.Turn{Node: result.Node{Provenance: result.NewProvenance(0), BurstsSent: traffic.Packets}}
+	report := &experiment.Turn{Node: result.Node{Provenance: result.NewProvenance(0), BurstsSent: traffic.Packets, Refusals: &result.Refusals{BurstsForged: 1}}}
 	if name == "d" {
-		flow := result.Flow{Complete: true, PacketsSent: traffic.Packets, PacketsDelivered: traffic.Packets, DurationS: 0.04 * float64(traffic.Packets)}
+		flow := result.Flow{Kind: "flow", Complete: true, PacketsSent: traffic.Packets, PacketsDelivered: traffic.Packets, DurationS: 0.04 * float64(traffic.Packets)}
 		if link.Scheme == "direct" {
 			flow.PacketsDelivered /= 2
 		}

@@ -1,6 +1,7 @@
 package campaign
 
 import (
+	"context"
 	"fmt"
 	"math"
 	"slices"
@@ -24,9 +25,12 @@ type measurement struct {
 	packets       int64 // that the turns so far were to send
 	sum           sum
 	warnings      []string
+
+	prefix   string // of its subjects in the journal, or empty
+	recalled int    // how many of its turns an earlier run took
 }
 
-func (c *Controller) newMeasurement(trial sweep.Trial) (*measurement, error) {
+func (c *Controller) newMeasurement(ctx context.Context, trial sweep.Trial) (*measurement, error) {
 	tb, err := trial.Parse()
 	if err != nil {
 		return nil, err
@@ -39,8 +43,11 @@ func (c *Controller) newMeasurement(trial sweep.Trial) (*measurement, error) {
 	if err != nil {
 		return nil, err
 	}
+	if err := c.muster(ctx, tb); err != nil {
+		return nil, err
+	}
 	packetSeconds := (schedule.DurationS - float64(schedule.Depth)*schedule.RoundS) / float64(tb.Traffic.Packets)
-	return &measurement{trial: trial, testbed: tb, maxTime: c.options.MaxTime, started: time.Now(), packetSeconds: packetSeconds}, nil
+	return &measurement{trial: trial, testbed: tb, maxTime: c.options.MaxTime, started: time.Now(), packetSeconds: packetSeconds, prefix: c.journalPrefix(trial)}, nil
 }
 
 // packetsInTime returns how many more packets fit in the time limit.
@@ -98,7 +105,7 @@ func (m *measurement) fraction() float64 {
 	return fraction
 }
 
-func (m *measurement) finish() {
+func (m *measurement) finish(options Options) (stored bool) {
 	flows, nodes := m.sum.records()
 	for i := range flows {
 		flows[i].Seed, flows[i].Settings = m.testbed.Air.Seed, m.testbed.Settings()
@@ -106,8 +113,8 @@ func (m *measurement) finish() {
 	for i := range nodes {
 		nodes[i].Seed = m.testbed.Air.Seed
 	}
-	m.trial.Finish(flows, &result.Campaign{
-		Turns: m.sum.turns, EndedBy: m.endedBy(), MaxTimeS: m.maxTime.Seconds(), Nodes: nodes,
+	return m.trial.Finish(flows, &result.Campaign{
+		Turns: m.sum.turns, EndedBy: m.endedBy(), MaxTimeS: m.maxTime.Seconds(), TurnPackets: options.TurnPackets, Group: options.Group, Nodes: nodes,
 		Started: m.started.UTC().Format(time.RFC3339), Ended: time.Now().UTC().Format(time.RFC3339),
 	}, m.warnings)
 }

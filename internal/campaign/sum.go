@@ -118,6 +118,7 @@ func (f *flowSum) addFigures(flow result.Flow) map[string]float64 {
 func (n *nodeSum) add(report *experiment.Turn) {
 	before, node := n.total, report.Node
 	if addCounts(&node, before); node.Refusals != nil && before.Refusals != nil {
+		node.Refusals = new(*node.Refusals) // the report stays that of one turn
 		addCounts(node.Refusals, *before.Refusals)
 	}
 	if before.AnswerS999 != nil && (node.AnswerS999 == nil || *node.AnswerS999 < *before.AnswerS999) {

@@ -107,8 +107,9 @@ func (c *Controller) ask(ctx context.Context, member agent.Hello, request agent.
 	if err != nil {
 		return reply, err
 	}
+	// Within a turn, to wait longer for one agent would let the others' leases run out.
 	patience := slowAnswer
-	if request.Op == agent.OpPoll || request.Op == agent.OpStart {
+	if request.Turn != "" {
 		patience = agent.Lease
 	}
 	ctx, cancel := context.WithTimeout(ctx, patience)

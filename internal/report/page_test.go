@@ -28,7 +28,7 @@ func asCampaign(flows []result.SweptFlow, source string, nodes ...string) []resu
 		nest(f.Settings, []string{"air", "snr_db"}, 10)
 		nest(f.Settings, []string{"nodes", source, "tx_gain_db"}, gainDB)
 		f.Link, f.Point, f.Varied = "radio", "radio"+f.Point, map[string]any{schemeKey: f.Scheme, gainKey(source): gainDB}
-		f.Campaign = &result.Campaign{MaxTimeS: 20}
+		f.Campaign = &result.Campaign{MaxTimeS: 20, TurnPackets: 50, Group: "roof"}
 		for _, name := range append(nodes, source) {
 			f.Campaign.Nodes = append(f.Campaign.Nodes, result.Node{Kind: "node", Provenance: f.Provenance, Node: name, BurstsSent: 100, BurstsLate: int64(i % 2)})
 		}
@@ -106,6 +106,13 @@ func TestThePageRepeatsItsSweep(t *testing.T) {
 		if !slices.Equal(digests(sweptFrom(t, preformatted(page, "testbed"), nil, again)), digests(flows)) {
 			t.Errorf("%q gave other points than %q", command, vary)
 		}
+	}
+}
+
+func TestACampaignsCommandHasItsFlags(t *testing.T) {
+	page, _, err := Render(read(asCampaign(swept(t, "", "air.snr_db=1,3"), "s")), "x.html", Options{})
+	if command := preformatted(must(page, err), "command"); !strings.Contains(command, "--on testbed --max-time 20s --turn 50 --group roof") {
+		t.Errorf("the command is %q", command)
 	}
 }
 

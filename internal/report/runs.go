@@ -57,7 +57,7 @@ func firstIf(a, b bool) int {
 
 func (r *run) admits(s sample) bool {
 	first := r.samples[0]
-	if s.Link != first.Link || s.Version != first.Version || s.limits() != first.limits() || len(s.Varied) != len(r.varied) ||
+	if s.Link != first.Link || s.Version != first.Version || s.flags() != first.flags() || len(s.Varied) != len(r.varied) ||
 		slices.ContainsFunc(r.varied, func(key string) bool { _, ok := s.Varied[key]; return !ok }) {
 		return false
 	}
@@ -69,12 +69,19 @@ func (r *run) admits(s sample) bool {
 	return true
 }
 
-// limits returns the errors and the seconds after which a point was to end.
-func (s sample) limits() (limits [2]float64) {
-	if limits[0] = float64(s.MinErrors); s.Campaign != nil {
-		limits[1] = s.Campaign.MaxTimeS
+// sweepFlags are the flags that decide how a point is measured.
+type sweepFlags struct {
+	minErrors, turnPackets int64
+	maxTimeS               float64
+	group                  string
+}
+
+func (s sample) flags() sweepFlags {
+	flags := sweepFlags{minErrors: s.MinErrors}
+	if c := s.Campaign; c != nil {
+		flags.turnPackets, flags.maxTimeS, flags.group = c.TurnPackets, c.MaxTimeS, c.Group
 	}
-	return limits
+	return flags
 }
 
 // span returns when a campaign's first point started and its last ended.
@@ -141,6 +148,9 @@ func (r *run) command(file string) (text string, whole bool) {
 		return "relaynode run " + file + " --node NAME   # on each node's host", true
 	case first.Campaign != nil:
 		lines[0] = "relaynode sweep " + file + " --on testbed --max-time " + result.SpellSetting(first.Campaign.MaxTimeS) + "s"
+		if c := first.Campaign; c.TurnPackets > 0 && c.Group != "" {
+			lines[0] += fmt.Sprint(" --turn ", c.TurnPackets, " --group ", shellWord(c.Group))
+		}
 	case first.Point == "":
 		return "relaynode sim " + file + " --link " + shellWord(first.Link), true
 	}

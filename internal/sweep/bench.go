@@ -27,10 +27,13 @@ type Bench interface {
 type Trial struct {
 	Job
 	Label string // the varied values
+	// Key is the same only for the same point of the same results file. It is empty if there is no file to resume from.
+	Key string
 	// Blame adds to an error which point it is about.
-	Blame  func(error) error
-	Watch  func(func() progress.Status)
-	Finish func(flows []result.Flow, campaign *result.Campaign, warnings []string)
+	Blame func(error) error
+	Watch func(func() progress.Status)
+	// Finish returns once the point is in the results file, or else false.
+	Finish func(flows []result.Flow, campaign *result.Campaign, warnings []string) (stored bool)
 }
 
 // Parse returns the Trial's testbed.
@@ -38,20 +41,22 @@ func (t Trial) Parse() (*testbed.Testbed, error) {
 	return testbed.Parse(t.Name, t.Testbed, t.Overrides)
 }
 
-func (s *Sweep) measureOnBench(ctx context.Context, pending []point, finished chan<- measurement) error {
+func (s *Sweep) measureOnBench(ctx context.Context, store *Store, pending []point, finished chan<- measurement) error {
 	var groups [][]Trial
 	places := map[string]int{}
 	for _, p := range pending {
 		trial := Trial{
-			Job: s.job(p), Label: p.String(), Blame: p.blame,
+			Job: s.job(p), Label: p.String(), Key: store.key(p.digest), Blame: p.blame,
 			Watch: func(status func() progress.Status) { s.tally.watch(p.digest, status) },
-			Finish: func(flows []result.Flow, campaign *result.Campaign, warnings []string) {
+			Finish: func(flows []result.Flow, campaign *result.Campaign, warnings []string) bool {
 				s.tally.end(p.digest, true)
 				m := s.record(p, flows, warnings)
 				for i := range m.Flows {
 					m.Flows[i].Campaign = campaign
 				}
+				m.stored = make(chan bool, 1)
 				finished <- m
+				return <-m.stored
 			},
 		}
 		if err := s.config.Bench.Admit(ctx, trial); err != nil {

@@ -1,56 +1,21 @@
 package sweep
 
 import (
-	"bufio"
-	"bytes"
 	"encoding/json"
-	"errors"
-	"fmt"
 	"io"
 
-	"golang.org/x/text/encoding/unicode"
-	"golang.org/x/text/transform"
-
 	"github.com/relaynode/relaynode/internal/result"
-	"github.com/relaynode/relaynode/internal/version"
 )
 
-// maxLineBytes is far above a record with every link of the most nodes.
-const maxLineBytes = 16 << 20
-
-// ReadFlows reads the flow records of a results file, and passes over those of other kinds.
-// A damaged line costs a warning, unless no line is whole. Messages call the file name.
+// ReadFlows reads the flow records of a results file, as result.ReadFlowLines does.
 func ReadFlows(name string, r io.Reader) (flows []result.SweptFlow, warnings []string, err error) {
-	lines := bufio.NewScanner(transform.NewReader(r, unicode.BOMOverride(transform.Nop)))
-	lines.Buffer(nil, maxLineBytes)
-	var damaged []int
-	records := 0
-	for number := 1; lines.Scan(); number++ {
-		line := bytes.TrimSpace(lines.Bytes())
-		if len(line) == 0 {
-			continue
-		}
-		var flow result.SweptFlow
-		err := json.Unmarshal(line, &flow)
-		_, misfit := errors.AsType[*json.UnmarshalTypeError](err)
-		switch {
-		case flow.Kind == "flow" && flow.Format > version.ResultFormat:
-			return nil, nil, fmt.Errorf("%s:%d: results of format %d need a newer relaynode", name, number, flow.Format)
-		case flow.Kind == "flow" && err == nil:
-			flows, records = append(flows, flow), records+1
-		case flow.Kind != "flow" && line[0] == '{' && (err == nil || misfit):
-			records++
-		default:
-			damaged = append(damaged, number)
-		}
+	var flow result.SweptFlow
+	decode := func(line []byte) (*result.Flow, error) {
+		flow = result.SweptFlow{}
+		return &flow.Flow, json.Unmarshal(line, &flow)
 	}
-	switch err := lines.Err(); {
-	case errors.Is(err, bufio.ErrTooLong), err == nil && records == 0 && damaged != nil:
-		return nil, nil, fmt.Errorf("%s is not a file of results, which has one JSON object a line", name)
-	case err != nil:
+	if warnings, err = result.ReadFlowLines(name, r, decode, func() { flows = append(flows, flow) }); err != nil {
 		return nil, nil, err
-	case damaged != nil:
-		warnings = []string{fmt.Sprintf("%s:%d: skipped a line that is not a whole record (%d in all)", name, damaged[0], len(damaged))}
 	}
 	return flows, warnings, nil
 }

@@ -23,7 +23,8 @@ type Result struct {
 type measurement struct {
 	digest string
 	Result
-	err error
+	err    error
+	stored chan bool // if not nil, it is told whether the store took the point
 }
 
 // Run measures the points that store lacks, and stores each as it ends. store may be nil.
@@ -37,7 +38,7 @@ func (s *Sweep) Run(ctx context.Context, store *Store, emit func(Result) error) 
 	go func() {
 		defer close(finished)
 		if s.config.Bench != nil {
-			if err := s.measureOnBench(ctx, pending, finished); err != nil {
+			if err := s.measureOnBench(ctx, store, pending, finished); err != nil {
 				finished <- measurement{err: err}
 			}
 			return
@@ -71,6 +72,9 @@ func (s *Sweep) Run(ctx context.Context, store *Store, emit func(Result) error) 
 		}
 		if known[m.digest] = m.Result; store != nil && storeErr == nil {
 			storeErr = store.add(m.Flows)
+		}
+		if m.stored != nil {
+			m.stored <- store != nil && storeErr == nil
 		}
 		release(false)
 	}

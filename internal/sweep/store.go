@@ -18,8 +18,9 @@ type Store struct {
 	// Warnings says what was wrong with the file.
 	Warnings []string
 
-	file    *os.File
-	regular bool
+	file     *os.File
+	regular  bool
+	identity string // empty unless regular
 	// unended says that the last line lacks its newline.
 	unended bool
 	points  map[string][]result.SweptFlow // by digest
@@ -37,6 +38,7 @@ func OpenStore(path string) (*Store, error) {
 		return nil, err
 	}
 	if s.regular {
+		s.identity = identify(s.file)
 		if err := s.load(path); err != nil {
 			return nil, errors.Join(err, s.Close())
 		}
@@ -83,7 +85,7 @@ func (s *Store) lastLine() (size int64, line []byte, err error) {
 	if size, err = s.file.Seek(0, io.SeekEnd); err != nil {
 		return 0, nil, err
 	}
-	tail := make([]byte, min(size, maxLineBytes))
+	tail := make([]byte, min(size, result.MaxLineBytes))
 	_, err = s.file.ReadAt(tail, size-int64(len(tail)))
 	return size, tail[bytes.LastIndexByte(tail, '\n')+1:], err
 }
@@ -105,6 +107,14 @@ func (s *Store) find(digest string) []result.SweptFlow {
 		return flows
 	}
 	return nil
+}
+
+// key names a point in this file, or is empty if s cannot be resumed from.
+func (s *Store) key(digest string) string {
+	if s == nil || !s.regular {
+		return ""
+	}
+	return s.identity + " " + digest
 }
 
 // add appends a point's flows in a single write.

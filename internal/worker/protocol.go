@@ -129,12 +129,8 @@ func openStores(ctx context.Context, conn *bus.Conn) (s stores, err error) {
 	defer cancel()
 	js := conn.JetStream
 	open := func(config *jetstream.StreamConfig) (jetstream.Stream, error) {
-		stream, err := js.Stream(ctx, config.Name)
-		if errors.Is(err, jetstream.ErrStreamNotFound) {
-			config.MaxAge, config.MaxMsgsPerSubject = retention, 1
-			return js.CreateStream(ctx, *config)
-		}
-		return stream, err
+		config.MaxAge, config.MaxMsgsPerSubject = retention, 1
+		return bus.OpenStream(ctx, js, config)
 	}
 	// A job that is offered again while it waits or runs is refused.
 	if s.jobs, err = open(&jetstream.StreamConfig{
