@@ -6,6 +6,7 @@ import (
 	"maps"
 	"slices"
 	"strings"
+	"time"
 
 	"github.com/relaynode/relaynode/internal/experiment"
 	"github.com/relaynode/relaynode/internal/testbed"
@@ -33,6 +34,16 @@ func (l limits) check(tb *testbed.Testbed, node testbed.Node, emission experimen
 		return fmt.Errorf("mac.duty_cycle must be set to limits.max_duty_cycle, %g, or less", l.maxDutyCycle)
 	}
 	return l.checkGains(node, emission.BoostDB)
+}
+
+// restAfter returns how long the radio must stay silent after a turn. The schedule keeps the duty cycle
+// only over whole batches of rounds, and a turn may end, or be stopped, straight after a burst.
+func (l limits) restAfter(e *experiment.Experiment) (time.Duration, error) {
+	if l.maxDutyCycle == 0 {
+		return 0, nil
+	}
+	schedule, err := e.Check()
+	return time.Duration(schedule.RoundS * float64(schedule.Batch) * float64(time.Second)), err
 }
 
 // checkBand takes the whole sampled band for occupied, and the local oscillator's leak too.

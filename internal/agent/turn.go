@@ -4,6 +4,7 @@ import (
 	"context"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"github.com/relaynode/relaynode/internal/experiment"
 	"github.com/relaynode/relaynode/internal/live/scope"
@@ -17,14 +18,19 @@ type turn struct {
 	phase   atomic.Int32
 	process atomic.Pointer[experiment.Process]
 	hub     scope.Hub
-	// ended is closed once the radio is, and last is set.
-	ended chan struct{}
-	last  Reply
+	// ended is closed once the radio is, and these are set.
+	ended    chan struct{}
+	last     Reply
+	restedAt time.Time // before which the next turn may not start
 }
 
+// open is for when any earlier turn has ended.
 func (a *agent) open(ctx context.Context, request Request) *turn {
 	started := make(chan struct{})
 	t := &turn{id: request.Turn, start: sync.OnceFunc(func() { close(started) }), ended: make(chan struct{})}
+	if a.turn != nil {
+		t.restedAt = a.turn.restedAt
+	}
 	ctx, t.cancel = context.WithCancelCause(ctx)
 	if request.Watch != "" {
 		ctx = scope.Titled(t.hub.Watch(ctx), request.Watch)
@@ -49,16 +55,15 @@ func (t *turn) run(ctx context.Context, config *Config, point *Point, started <-
 	if err != nil {
 		return Reply{Refusal: err.Error()}
 	}
+	rest, err := config.limits.restAfter(e)
+	if err != nil {
+		return Reply{Refusal: err.Error()}
+	}
 	t.process.Store(process)
-	report, err := process.RunTurn(ctx, func() error {
-		t.phase.Store(int32(Ready))
-		select {
-		case <-started:
-			t.phase.Store(int32(Running))
-		case <-ctx.Done():
-		}
-		return ctx.Err()
-	})
+	report, err := process.RunTurn(ctx, func() error { return t.awaitStart(ctx, started) })
+	if Phase(t.phase.Load()) == Running {
+		t.restedAt = time.Now().Add(rest)
+	}
 	switch {
 	case err != nil && ctx.Err() != nil:
 		return Reply{Failure: context.Cause(ctx).Error()}
@@ -71,6 +76,22 @@ func (t *turn) run(ctx context.Context, config *Config, point *Point, started <-
 		report.Flows[i].Flow.Settings = nil
 	}
 	return Reply{Phase: Ended, Report: report}
+}
+
+// awaitStart returns nil once the radio has rested, and the controller has said to start.
+func (t *turn) awaitStart(ctx context.Context, started <-chan struct{}) error {
+	select {
+	case <-time.After(time.Until(t.restedAt)):
+		t.phase.Store(int32(Ready))
+	case <-ctx.Done():
+		return ctx.Err()
+	}
+	select {
+	case <-started:
+		t.phase.Store(int32(Running))
+	case <-ctx.Done():
+	}
+	return ctx.Err()
 }
 
 func (t *turn) status() Reply {
