@@ -1,6 +1,6 @@
 #!/bin/sh
 # Runs a 12-point campaign on one computer: the simulated air, three agents and the controller.
-# The results go to campaign.jsonl in the working directory, and a second run resumes from there.
+# The results go to campaign.jsonl in the working directory, and a second run skips the points there.
 # Arguments, such as --set traffic.packets=100, go to the controller, and each --set of an air key to the air too.
 set -eu
 here=$(cd "$(dirname "$0")" && pwd)

@@ -113,7 +113,7 @@ func TestAStoppedCampaignResumesAfterItsLastFinishedTurn(t *testing.T) {
 	for i, want := range []struct{ sent, delivered, turns int64 }{{20, 10, 2}, {25, 25, 3}} {
 		f, c := flows[i], flows[i].Campaign
 		if f.PacketsSent != want.sent || f.PacketsDelivered != want.delivered || int64(c.Turns) != want.turns || c.TurnPackets != 10 || c.Group != "default" ||
-			c.Nodes[1].BurstsSent != want.sent || c.Nodes[1].Refusals.BurstsForged != want.turns {
+			c.Nodes[1].BurstsSent != want.sent || c.Nodes[1].BurstsForged != want.turns {
 			t.Errorf("point %d is %+v of %+v", i, f, c)
 		}
 	}
