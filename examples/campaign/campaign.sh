@@ -29,9 +29,9 @@ start_air() {
 	previous=
 	for argument; do
 		shift
-		case $previous=$argument in
-		--set=air.*) set -- "$@" --set "$argument" ;;
-		*=--set=air.*) set -- "$@" "$argument" ;;
+		case "$previous $argument" in
+		"--set air."*) set -- "$@" --set "$argument" ;;
+		*" --set=air."*) set -- "$@" "$argument" ;;
 		esac
 		previous=$argument
 	done
