@@ -11,6 +11,10 @@ func (e *Experiment) Check() (_ result.Schedule, err error) {
 	if e, err = e.OnRadios(); err != nil {
 		return result.Schedule{}, err
 	}
+	// This holds whether or not any node has a device yet.
+	if _, err := e.newImposition(); err != nil {
+		return result.Schedule{}, err
+	}
 	tb, plan, timing := e.testbed, e.schedule.Plan(), e.schedule.Timing()
 	seconds := func(samples int64) float64 { return float64(samples) / tb.Radio.SampleRateHz }
 	roundS := seconds(e.schedule.RoundSamples())
