@@ -1,7 +1,10 @@
 package tests
 
 import (
+	"fmt"
 	"math"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -66,14 +69,65 @@ func TestImposedFadingGivesARelayItsDiversity(t *testing.T) {
 	}
 }
 
+// sharedSlotFlows returns the flow of a scheme with two relays, imposed and simulated, whose links to the destination must agree.
+func sharedSlotFlows(t *testing.T, settings ...string) (imposed, simulated record) {
+	settings = append([]string{"air.links.s.d.blocked=false", "nodes.q.role=relay", "nodes.q.position=[0.7,0.2]"}, settings...)
+	simulated = start(t, nil, slices.Concat([]string{"sim", threeProcesses, "--json"}, sets(settings...))...).wait(0).record("flow")
+	n := startAir(t, nil, append(settings, "air.impose=true", "nodes.q.device=driver=relaysim")...)
+	nodes := []*process{n.startNode("s"), n.startNode("r"), n.startNode("q"), n.startNode("d")}
+	for _, node := range nodes {
+		if counts := node.wait(0).record("node"); counts.BurstsLate+counts.RxGaps > 0 {
+			t.Errorf("a node reports %+v", counts)
+		}
+	}
+	imposed = nodes[3].record("flow")
+	t.Logf("PER %v imposed, %v simulated", imposed.PER, simulated.PER)
+	for i, link := range imposed.Links {
+		switch got, want := link.SNRDB, simulated.Links[i].SNRDB; {
+		case link.To != "d":
+			// A process knows other nodes' links only from their reports, which deep fades are missing from.
+		case got != nil && want != nil:
+			checkNear(t, "the SNR from "+link.From+" to "+link.To+", less the simulated one", *got-*want, 0, 1)
+		case got != want:
+			t.Errorf("the destination heard %s in only one of the runs", link.From)
+		}
+	}
+	return imposed, simulated
+}
+
+func TestImposedFadingFollowsTheSelectedRelay(t *testing.T) {
+	t.Parallel()
+	const packets = 1000
+	got, want := sharedSlotFlows(t, "link.scheme=select", "air.fading=rayleigh", "air.coherence=round", "air.snr_db=0", fmt.Sprint("traffic.packets=", packets))
+	// The two runs draw different fades. The margin is three standard errors of their difference.
+	checkNear(t, "the PER", got.PER, want.PER, 3*math.Sqrt(2*want.PER*(1-want.PER)/packets))
+}
+
+func TestImposedPathLossFollowsAutosSenders(t *testing.T) {
+	t.Parallel()
+	got, _ := sharedSlotFlows(t, "link.scheme=auto", "air.snr_db=-2", "traffic.packets=100")
+	if !got.Complete || got.PacketsDelivered != 100 || got.PacketsWrong > 0 {
+		t.Errorf("the flow is %+v", got)
+	}
+}
+
 func TestWhatCannotBeImposedIsRefused(t *testing.T) {
 	t.Parallel()
+	deviceless := filepath.Join(t.TempDir(), "deviceless.toml")
+	const nodes = "nodes.s.role = 'source'\nnodes.r.role = 'relay'\nnodes.d.role = 'destination'\n"
+	if err := os.WriteFile(deviceless, []byte(nodes), 0o600); err != nil {
+		t.Fatal(err)
+	}
 	for setting, cause := range map[string]string{
 		"link.scheme=alamouti": "two antennas", "air.multipath=etu": "only flat", "nodes.d.agc=true": "steady receive gain", "air.coherence=symbol": "pilots",
 	} {
 		args := append([]string{"run", threeProcesses, "--node", "d"}, sets("air.impose=true", setting)...)
 		if complaint := start(t, nil, args...).wait(2).complaint(); !strings.Contains(complaint, cause) {
 			t.Errorf("%s: %s", setting, complaint)
+		}
+		args = append([]string{"run", deviceless, "--check"}, sets("air.impose=true", setting)...)
+		if complaint := start(t, nil, args...).wait(2).complaint(); !strings.Contains(complaint, cause) {
+			t.Errorf("--check with %s: %s", setting, complaint)
 		}
 	}
 }

@@ -68,24 +68,34 @@ func (e *Experiment) newImposition() (imposition, error) {
 }
 
 // imposed returns the device, wrapped if the node imposes fading. The receive gain then stays as it is.
-func (p *Process) imposed(device radio.Device, controls *mac.Radio) radio.Device {
+func (p *Process) imposed(device radio.Device, controls *mac.Radio) (_ radio.Device, err error) {
 	if p.imposition.channel == nil {
-		return device
+		return device, nil
 	}
 	tb := p.experiment.testbed
 	config := impose.Config{
-		Self: p.id, Channel: p.imposition.channel, NoiseVariance: phy.NoiseVariance(p.experiment.snr()), Seed: tb.Air.Seed,
+		Self: p.id, Schedule: p.experiment.schedule, Channel: p.imposition.channel, NoiseVariance: phy.NoiseVariance(p.experiment.snr()), Seed: tb.Air.Seed,
 		Doppler: tb.Air.Coherence.DopplerHz / tb.Radio.SampleRateHz, CoherenceRounds: int64(tb.Air.Coherence.Rounds),
 		Clock: func(at radio.Time) (*mac.Schedule, int64, bool) {
 			now, known := p.mac.NetworkTime(at)
 			return p.experiment.schedule, now, known
 		},
+		Origin: func(header phy.Header) (mac.NodeID, int64, int, bool) { return p.mac.Origin(header) },
 	}
 	if levelDB := tb.Air.ImposeLevelDB; levelDB != nil {
 		config.Level = math.Pow(10, *levelDB/10)
 	}
-	controls.AdjustGain, p.imposition.fader = nil, impose.Wrap(device, config)
-	return p.imposition.fader
+	controls.AdjustGain = nil
+	p.imposition.fader, err = impose.Wrap(device, config)
+	return p.imposition.fader, err
+}
+
+// imposedDelay returns the number of samples that imposing the fading takes out of the lead.
+func (e *Experiment) imposedDelay() int {
+	if !e.testbed.Air.Impose {
+		return 0
+	}
+	return impose.Delay(e.schedule)
 }
 
 // describeImposed marks an outcome's records, and adds what the bench was like underneath.

@@ -118,7 +118,11 @@ func (p *Process) Run(ctx context.Context, warn func(string)) (outcome *Outcome,
 		p.watch = newStopwatch(p.member.tap, thread, config.Schedule.Window())
 		device = timedRadio{thread, p.watch}
 	}
-	recorded := p.openScope(ctx, p.recorded(p.imposed(device, &config.Radio)))
+	faded, err := p.imposed(device, &config.Radio)
+	if err != nil {
+		return nil, err
+	}
+	recorded := p.openScope(ctx, p.recorded(faded))
 	p.search.newNode = func() (*mac.Node, error) {
 		own := p.macConfig(opened)
 		if own.Radio = config.Radio; p.watch != nil {
@@ -185,7 +189,7 @@ func (p *Process) startThread(device radio.Device, controls *mac.Radio, warn fun
 	}
 	if e.hasSlots(p.id) {
 		// Beyond this, what it decoded would come too late for its slot.
-		patience = min(patience, e.schedule.Timing().LeadSamples*3/4)
+		patience = min(patience, (e.schedule.Timing().LeadSamples-e.imposedDelay())*3/4)
 	}
 	controls.Backlog, controls.MaxBacklogSamples = thread.Backlog, patience+read
 	if adjust := controls.AdjustGain; adjust != nil {

@@ -13,7 +13,7 @@ func (e *Experiment) OnRadios() (*Experiment, error) {
 	plan, t := e.schedule.Plan(), e.schedule.Timing()
 	for id := range e.transmitters().All() {
 		needs := e.needsOf(id)
-		t.LeadSamples, t.GuardSamples = max(t.LeadSamples, needs.LeadSamples), max(t.GuardSamples, needs.GuardSamples)
+		t.LeadSamples, t.GuardSamples = max(t.LeadSamples, max(minLeadSamples, needs.LeadSamples)+e.imposedDelay()), max(t.GuardSamples, needs.GuardSamples)
 		t.RestSamples, t.SlackSamples = max(t.RestSamples, needs.RestSamples), max(t.SlackSamples, needs.SlackSamples)
 		t.TurnaroundSamples = max(t.TurnaroundSamples, needs.TurnaroundSamples)
 	}

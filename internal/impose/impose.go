@@ -8,12 +8,14 @@
 // The noise comes after the fade, and the modem after both, so detection, headers and network time
 // suffer as they would on a fading channel. The roll call passes untouched, and shows each link's level.
 // Nothing that is sent is changed.
+//
+// Where nodes share a slot, the schedule cannot say whose burst it is. A second receiver then reads
+// each header from the unfaded samples, a little ahead of the copy that is faded.
 package impose
 
 import (
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/relaynode/relaynode/internal/dsp"
 	"github.com/relaynode/relaynode/internal/rng"
@@ -32,7 +34,8 @@ const (
 // A Config describes the channel that one node imposes.
 type Config struct {
 	Self          mac.NodeID
-	Channel       *sim.Channel // flat
+	Schedule      *mac.Schedule // at the start
+	Channel       *sim.Channel  // flat
 	NoiseVariance float64
 	// A fade moves with Doppler, in cycles a sample, unless that is 0. Then it holds for CoherenceRounds, or if that is 0 for a burst.
 	Doppler         float64
@@ -42,16 +45,16 @@ type Config struct {
 	Seed  uint64
 	// Clock returns the node's schedule and the network time of a sample, or false if it has none yet.
 	Clock func(radio.Time) (*mac.Schedule, int64, bool)
+	// Origin is the node's [mac.Node.Origin].
+	Origin func(phy.Header) (sender mac.NodeID, airRound int64, slot int, ok bool)
 }
 
-// Check returns an error unless a receiver can tell from the time alone which one link it hears.
+// Check returns an error unless a receiver can tell which one link it hears.
 func Check(schedule *mac.Schedule) error {
 	plan, timing := schedule.Plan(), schedule.Timing()
 	switch {
 	case plan.TwoTransmit != 0:
 		return errors.New("two antennas send at once, and a receiver cannot fade them apart")
-	case slices.ContainsFunc(plan.Slots, func(s mac.Slot) bool { return s.Overrun > 0 || s.Senders&(s.Senders-1) != 0 }):
-		return errors.New("several nodes share a slot, so a receiver cannot tell which link to fade")
 	case timing.SlackSamples > 0 || timing.TurnaroundSamples > 0:
 		return errors.New("a radio that switches between receiving and sending does not keep to its slots closely enough")
 	}
@@ -63,30 +66,37 @@ type Device struct {
 	radio.Array
 	config  Config
 	benches []bench // by antenna
+	scout   *scout  // nil unless nodes share a slot
 	noise   rng.Stream
 	single  [1][]complex64
 }
 
 // Wrap imposes a channel on a device whose schedule has passed Check.
-func Wrap(device radio.Device, config Config) *Device {
-	return &Device{
+func Wrap(device radio.Device, config Config) (_ *Device, err error) {
+	d := &Device{
 		Array: radio.AsArray(device), config: config,
 		benches: make([]bench, config.Channel.Antennas(int(config.Self))),
 		noise:   rng.New(config.Seed, noiseLabel, uint64(config.Self)),
 	}
+	if Delay(config.Schedule) > 0 {
+		d.scout, err = newScout(&d.config, len(d.benches))
+	}
+	return d, err
 }
 
 // Receive implements radio.Device.
 func (d *Device) Receive(samples []complex64) (int, radio.Time, error) {
-	n, at, err := d.Array.Receive(samples)
 	d.single[0] = samples
-	d.impose(d.single[:], n, at)
-	return n, at, err
+	return d.ReceiveAll(d.single[:])
 }
 
 // ReceiveAll implements radio.Array.
-func (d *Device) ReceiveAll(samples [][]complex64) (int, radio.Time, error) {
-	n, at, err := d.Array.ReceiveAll(samples)
+func (d *Device) ReceiveAll(samples [][]complex64) (n int, at radio.Time, err error) {
+	if d.scout != nil {
+		n, at, err = d.scout.receive(d.Array, samples)
+	} else {
+		n, at, err = d.Array.ReceiveAll(samples)
+	}
 	d.impose(samples, n, at)
 	return n, at, err
 }
@@ -94,7 +104,12 @@ func (d *Device) ReceiveAll(samples [][]complex64) (int, radio.Time, error) {
 func (d *Device) impose(blocks [][]complex64, count int, at radio.Time) {
 	schedule, now, known := d.config.Clock(at)
 	for done := 0; known && done < count; {
-		s := stretchAt(schedule, now)
+		var s stretch
+		if d.scout != nil {
+			s = d.scout.stretchAt(schedule, at+radio.Time(done), now)
+		} else {
+			s = stretchAt(schedule, now)
+		}
 		n := int(min(int64(count-done), s.end-now))
 		// A node's own bursts only leak into its receiver, and may be what it times itself by.
 		if s.sender != d.config.Self {
@@ -108,6 +123,14 @@ func (d *Device) impose(blocks [][]complex64, count int, at radio.Time) {
 
 // pass takes one antenna's samples, which begin at now and lie within s.
 func (d *Device) pass(samples []complex64, antenna int, s stretch, now int64) {
+	if s.sender == nobody {
+		// A burst whose header was not read has no link to be faded by, and must not get through unfaded.
+		if s.round >= 0 {
+			clear(samples)
+			d.noise.AddNoise(samples, d.config.NoiseVariance)
+		}
+		return
+	}
 	b := &d.benches[antenna]
 	if b.observe(samples, s, now); s.round < 0 {
 		return

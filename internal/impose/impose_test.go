@@ -59,8 +59,8 @@ func (r *staticRadio) Transmit(burst []complex64, _ radio.Time) error {
 // listen returns what a node hears of the first rounds, after a roll call.
 func listen(config Config, rounds int64) (*Device, []complex64) {
 	first := schedule.Start(-9, 0) - 777
-	config.Channel, config.Clock = channel, func(at radio.Time) (*mac.Schedule, int64, bool) { return schedule, int64(at), true }
-	device, heard := Wrap(&staticRadio{now: first}, config), make([]complex64, schedule.Start(rounds, 0)-first)
+	config.Schedule, config.Channel, config.Clock = schedule, channel, func(at radio.Time) (*mac.Schedule, int64, bool) { return schedule, int64(at), true }
+	device, heard := must(Wrap(&staticRadio{now: first}, config)), make([]complex64, schedule.Start(rounds, 0)-first)
 	for at := 0; at < len(heard); at += 101 {
 		_, _, _ = device.Receive(heard[at:min(at+101, len(heard))])
 	}
@@ -117,14 +117,7 @@ func TestItAllocatesNothingAndSendsWhatItIsGiven(t *testing.T) {
 		}
 	}
 	inner := &staticRadio{}
-	if err := Wrap(inner, Config{Channel: channel}).Transmit([]complex64{0.5i}, 0); err != nil || len(inner.sent) != 1 || inner.sent[0] != 0.5i {
+	if err := must(Wrap(inner, Config{Schedule: schedule, Channel: channel})).Transmit([]complex64{0.5i}, 0); err != nil || len(inner.sent) != 1 || inner.sent[0] != 0.5i {
 		t.Errorf("sent %v: %v", inner.sent, err)
-	}
-}
-
-func TestASharedSlotIsRefused(t *testing.T) {
-	shared := mac.Plan{Nodes: 3, Slots: []mac.Slot{plan.Slots[0], {Senders: mac.SetOf(1, 2), Receivers: mac.SetOf(0), Symbols: 300, Power: 1}}}
-	if Check(schedule) != nil || Check(must(mac.NewSchedule(shared, timing))) == nil {
-		t.Error("only the shared slot should be refused")
 	}
 }

@@ -6,8 +6,11 @@ import (
 	"github.com/relaynode/relaynode/mac"
 )
 
+// nobody sends in the stretches between the bursts that a scout finds.
+const nobody mac.NodeID = -1
+
 // A stretch is the network time that belongs to one sender's burst: from half a guard before it
-// to half a guard before the next, so that the gain changes in silence.
+// to half a guard before the next, so that the gain changes in silence. Those that a scout finds end with their bursts.
 type stretch struct {
 	round  int64 // negative in the roll call
 	index  int64 // differs for every stretch
@@ -17,6 +20,11 @@ type stretch struct {
 	begin, end int64
 	// The burst's preamble and header last from start to headEnd.
 	start, headEnd int64
+}
+
+func (s stretch) shifted(by int64) stretch {
+	s.begin, s.end, s.start, s.headEnd = s.begin+by, s.end+by, s.start+by, s.headEnd+by
+	return s
 }
 
 func stretchAt(schedule *mac.Schedule, now int64) stretch {
