@@ -3,6 +3,8 @@ package mac
 import (
 	"math"
 	"testing"
+
+	"github.com/relaynode/relaynode/internal/alloctest"
 )
 
 func TestNodesStartInAnyOrder(t *testing.T) {
@@ -199,7 +201,7 @@ func TestStepAllocatesNothing(t *testing.T) {
 	n := newTestNetwork(t, 400, 10, -10, 0)
 	n.switchOn(0, 1, 2)
 	n.runToRound(20)
-	if allocations := testing.AllocsPerRun(1, func() { n.advance(200) }); allocations != 0 || count(n.stations[2].heard) < 200 {
+	if allocations := alloctest.SecondCall(func() { n.advance(200) }); allocations != 0 || count(n.stations[2].heard) < 200 {
 		t.Errorf("%v allocations, for %d messages", allocations, count(n.stations[2].heard))
 	}
 }

@@ -9,6 +9,7 @@ import (
 
 	"golang.org/x/crypto/blake2s"
 
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/internal/dsp"
 	"github.com/relaynode/relaynode/internal/rng"
 	"github.com/relaynode/relaynode/phy"
@@ -134,7 +135,7 @@ func TestASealedNetworkRefusesNoneOfItsOwnAndAllocatesNothing(t *testing.T) {
 	n := newSealedNetwork(t, 200, testTiming)
 	n.start(rightKey, 0, 1, 2)
 	n.runToRound(20)
-	if allocations := testing.AllocsPerRun(1, func() { n.advance(50) }); allocations != 0 {
+	if allocations := alloctest.SecondCall(func() { n.advance(50) }); allocations != 0 {
 		t.Errorf("%v allocations", allocations)
 	}
 	if n.runToEnd(); count(n.stations[2].heard) != 200 {

@@ -7,6 +7,7 @@ import (
 	"testing"
 
 	"github.com/relaynode/relaynode/fec"
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/internal/rng"
 )
 
@@ -57,9 +58,9 @@ func TestCleanWordsDecodeAfterAnyInputWithoutAllocating(t *testing.T) {
 		}
 		for _, magnitude := range []float64{6, 1e4, math.Inf(1)} {
 			random.Bits(info)
-			allocations := testing.AllocsPerRun(1, func() { code.Encode(codeword, info) })
+			allocations := alloctest.Repeatable(func() { code.Encode(codeword, info) })
 			llrs := llrsOf(codeword, magnitude)
-			allocations += testing.AllocsPerRun(1, func() { decoder.Decode(decoded, llrs) })
+			allocations += alloctest.Repeatable(func() { decoder.Decode(decoded, llrs) })
 			if kept := slices.Equal(llrs, llrsOf(codeword, magnitude)); allocations > 0 || !kept || !slices.Equal(decoded, info) {
 				t.Errorf("LLRs of %v: %v allocations, decoded %v, LLRs kept %v", magnitude, allocations, slices.Equal(decoded, info), kept)
 			}

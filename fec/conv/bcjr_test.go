@@ -10,6 +10,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/relaynode/relaynode/fec"
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/internal/rng"
 )
 
@@ -142,7 +143,7 @@ func TestLibraryCallsAllocateNothing(t *testing.T) {
 	info, llrs := transmit(code, &random, steady(1))
 	bcjr, paths := must(NewBCJR(code, LogMAP)), must(NewPaths(code))
 	posteriors, coded, positions := make([]float32, len(info)), make([]float32, len(llrs)), make([]int, 0, len(llrs))
-	allocations := testing.AllocsPerRun(1, func() {
+	allocations := alloctest.Repeatable(func() {
 		bcjr.DecodeCoded(nil, coded, posteriors, llrs)
 		paths.Decode(info, llrs)
 		paths.Competitor(positions, 150)

@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/relaynode/relaynode/fec"
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/internal/cpu"
 	"github.com/relaynode/relaynode/internal/rng"
 )
@@ -43,7 +44,7 @@ func TestABatchDecodesAsItsWordsDoAlone(t *testing.T) {
 		for i := range words {
 			infos[i], llrs[i] = transmit(code, &random, 5*random.Float64())
 		}
-		if allocations := testing.AllocsPerRun(1, func() { decoder.DecodeBatch(results, infos, llrs) }); allocations > 0 {
+		if allocations := alloctest.Repeatable(func() { decoder.DecodeBatch(results, infos, llrs) }); allocations > 0 {
 			t.Fatalf("%v allocations", allocations)
 		}
 		alone := make([]byte, code.InfoBits())

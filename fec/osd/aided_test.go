@@ -8,6 +8,7 @@ import (
 	"github.com/relaynode/relaynode/fec"
 	"github.com/relaynode/relaynode/fec/block"
 	"github.com/relaynode/relaynode/fec/osd"
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/internal/rng"
 )
 
@@ -49,7 +50,7 @@ func TestPruningKeepsTheCandidatesThatMatch(t *testing.T) {
 						return !slices.Equal(describe(aided, word), side)
 					})
 					var result fec.Result
-					if testing.AllocsPerRun(1, func() { result = aided.DecodeAided(info, llrs, side) }) > 0 {
+					if alloctest.Repeatable(func() { result = aided.DecodeAided(info, llrs, side) }) > 0 {
 						t.Fatal("decoding allocates")
 					}
 					expectBestOf(t, list, encode(code, info), llrs, result)

@@ -8,6 +8,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/relaynode/relaynode/fec"
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/internal/rng"
 )
 
@@ -143,7 +144,7 @@ func TestPosteriorsAgreeWithDecisionsAndObeyPriors(t *testing.T) {
 			}
 		}
 		priors[3], priors[7] = float32(math.NaN()), float32(math.Inf(2*int(info[7])-1))
-		allocations := testing.AllocsPerRun(1, func() { decoder.DecodeSoft(posteriors, priors, llrs) })
+		allocations := alloctest.Repeatable(func() { decoder.DecodeSoft(posteriors, priors, llrs) })
 		if allocations > 0 || posteriors[7] != priors[7] || math.IsNaN(float64(posteriors[3])) {
 			t.Errorf("metric %d: %v allocations, and posteriors of %g and %g", metric, allocations, posteriors[3], posteriors[7])
 		}

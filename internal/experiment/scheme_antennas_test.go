@@ -4,6 +4,7 @@ import (
 	"math"
 	"testing"
 
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/phy/qam"
 	"github.com/relaynode/relaynode/relay/theory"
 )
@@ -37,7 +38,7 @@ func TestTwoAntennasStayNearTheIdealLinkAndAllocateNothing(t *testing.T) {
 		}
 		for _, link := range []string{LinkIdeal, LinkWaveform} {
 			s := newSimulation(t, link, scheme, "traffic.packets=100")
-			allocations := secondCallAllocations(func() {
+			allocations := alloctest.SecondCall(func() {
 				for until := s.link.status().Rounds + 30; s.link.status().Rounds < until; {
 					if _, err := s.link.step(); err != nil {
 						t.Fatal(err)

@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/internal/result"
 	"github.com/relaynode/relaynode/internal/testbed"
 )
@@ -101,7 +102,7 @@ func TestCodedStationsAllocateNothing(t *testing.T) {
 		{"link.code=nr:n=512,k=128", "nodes.relay.role=relay", "link.coded.on_failure=nack"},
 	} {
 		s := newSimulation(t, LinkIdeal, slices.Concat(codedUsers, overrides, []string{"air.fading=rayleigh", "air.snr_db=-6", "traffic.packets=300"})...)
-		if allocations := secondCallAllocations(func() {
+		if allocations := alloctest.SecondCall(func() {
 			for range 100 {
 				if _, err := s.link.step(); err != nil {
 					t.Fatal(err)

@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 	"testing"
+
+	"github.com/relaynode/relaynode/internal/alloctest"
 )
 
 // cluster puts a number of receivers on one spot, so that the links among them are 60 dB stronger than the source's.
@@ -69,7 +71,7 @@ func TestCollabAllocatesNothing(t *testing.T) {
 		cluster(3, "ilrb"), cluster(3, "coi_mrc"), cluster(3, "mrc"), cluster(3, "lrb2"), cluster(3, "mrb2", "link.code=nr:n=400,k=200"), cluster(3, "all_app"),
 	} {
 		s := newSimulation(t, LinkIdeal, append(settings, "air.snr_db=-3")...)
-		allocations := secondCallAllocations(func() {
+		allocations := alloctest.SecondCall(func() {
 			for range 40 {
 				if _, err := s.link.step(); err != nil {
 					t.Fatal(err)

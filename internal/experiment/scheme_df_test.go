@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/integrate/quad"
 
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/internal/result"
 )
 
@@ -110,7 +111,7 @@ func TestTwoHopSchemesOutliveADeadRelayAndAllocateNothing(t *testing.T) {
 		overrides = append(overrides, "air.fading=none", "traffic.packets=40", "link.code=nr:n=510,k=200",
 			"nodes.dead.role=relay", "air.links.source.dead.blocked=true")
 		s := newSimulation(t, LinkIdeal, overrides...)
-		allocations := secondCallAllocations(func() {
+		allocations := alloctest.SecondCall(func() {
 			for range 15 {
 				if _, err := s.link.step(); err != nil {
 					t.Fatal(err)

@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/relaynode/relaynode/internal/alloctest"
 )
 
 // sharedRelay adds a second source to the demo's nodes. A setting without a dot is a key of [link.netcode].
@@ -48,7 +50,7 @@ func TestNetcodeRebuildsAnyOneLostBurstAndAllocatesNothing(t *testing.T) {
 				overrides = append(overrides, "air.links."+link+".blocked=true")
 			}
 			s := newSimulation(t, LinkIdeal, overrides...)
-			allocations := secondCallAllocations(func() {
+			allocations := alloctest.SecondCall(func() {
 				for range 10 {
 					if _, err := s.link.step(); err != nil {
 						t.Fatal(err)

@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"testing"
+
+	"github.com/relaynode/relaynode/internal/alloctest"
 )
 
 func TestPartialMendsItsFractionOfUncodedBits(t *testing.T) {
@@ -71,7 +73,7 @@ func expectChosenRelaysToCarry(t *testing.T, link string, overrides ...string) {
 		"air.links.source.destination.blocked=true", "air.links.r2.destination.blocked=true",
 	}, overrides)...)
 	rounds := int64(0)
-	allocations := secondCallAllocations(func() {
+	allocations := alloctest.SecondCall(func() {
 		for rounds += packets / 3; s.link.status().Rounds < rounds; {
 			if _, err := s.link.step(); err != nil {
 				t.Fatal(err)

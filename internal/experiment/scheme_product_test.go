@@ -3,6 +3,8 @@ package experiment
 import (
 	"slices"
 	"testing"
+
+	"github.com/relaynode/relaynode/internal/alloctest"
 )
 
 // productRowsOf32 is a (32,16) code on the rows and an (8,4) code on the columns, in packets of one block.
@@ -34,7 +36,7 @@ func TestProductAndSideInformationAllocateNothing(t *testing.T) {
 		{"link.scheme=direct", "link.direct.side_information=parities"},
 	} {
 		s := newSimulation(t, LinkIdeal, slices.Concat(productRowsOf32, []string{"air.snr_db=0"}, setting)...)
-		if allocations := secondCallAllocations(func() {
+		if allocations := alloctest.SecondCall(func() {
 			for range 200 {
 				if _, err := s.link.step(); err != nil {
 					t.Fatal(err)

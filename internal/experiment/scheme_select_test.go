@@ -4,6 +4,8 @@ import (
 	"fmt"
 	"slices"
 	"testing"
+
+	"github.com/relaynode/relaynode/internal/alloctest"
 )
 
 // parallelRelays adds relays beside the demo's, to make so many in all.
@@ -31,7 +33,7 @@ func expectEightRelaysToCarry(t *testing.T, overrides ...string) {
 		}
 	}
 	rounds := int64(0)
-	if allocations := secondCallAllocations(func() { rounds += packets / 3; stepUntil(rounds) }); allocations != 0 {
+	if allocations := alloctest.SecondCall(func() { rounds += packets / 3; stepUntil(rounds) }); allocations != 0 {
 		t.Errorf("%v: %v allocations", overrides, allocations)
 	}
 	if flows, err := s.Run(t.Context()); err != nil || flows[0].PacketsDelivered != packets {

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/internal/live/scope"
 	"github.com/relaynode/relaynode/internal/result"
 )
@@ -109,7 +110,7 @@ func TestAWatchedSimulationAllocatesNothing(t *testing.T) {
 	for _, link := range []string{LinkIdeal, LinkWaveform} {
 		s := newSimulation(t, link)
 		opened := s.openScope(new(scope.Hub).Watch(t.Context()))
-		allocations := secondCallAllocations(func() {
+		allocations := alloctest.SecondCall(func() {
 			for range 200 {
 				if _, err := s.link.step(); err != nil {
 					t.Fatal(err)

@@ -3,12 +3,12 @@ package experiment
 import (
 	"fmt"
 	"math"
-	"runtime/debug"
 	"slices"
 	"testing"
 
 	"gonum.org/v1/gonum/integrate/quad"
 
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/internal/result"
 	"github.com/relaynode/relaynode/internal/testbed"
 )
@@ -182,7 +182,7 @@ func TestSettingsFarFromTheDefaultsWork(t *testing.T) {
 func TestARunningSimulationAllocatesNothing(t *testing.T) {
 	for _, link := range []string{LinkIdeal, LinkWaveform} {
 		s := newSimulation(t, link)
-		allocations := secondCallAllocations(func() {
+		allocations := alloctest.SecondCall(func() {
 			for range 600 {
 				if _, err := s.link.step(); err != nil {
 					t.Fatal(err)
@@ -194,10 +194,4 @@ func TestARunningSimulationAllocatesNothing(t *testing.T) {
 			t.Errorf("%s: %v allocations in %d rounds", link, allocations, rounds)
 		}
 	}
-}
-
-// secondCallAllocations calls f twice. The count covers the whole process, so the collector and the scavenger first finish their work.
-func secondCallAllocations(f func()) float64 {
-	debug.FreeOSMemory()
-	return testing.AllocsPerRun(1, f)
 }

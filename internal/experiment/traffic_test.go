@@ -4,6 +4,8 @@ import (
 	"bytes"
 	"io"
 	"testing"
+
+	"github.com/relaynode/relaynode/internal/alloctest"
 )
 
 type nowhere struct{ io.Writer }
@@ -18,7 +20,7 @@ func TestASealedTransferAllocatesNothingOnceRunning(t *testing.T) {
 		if err := s.Transfer(Files{Send: bytes.NewReader(make([]byte, 10<<20)), Receive: nowhere{io.Discard}}); err != nil {
 			t.Fatal(err)
 		}
-		allocations := secondCallAllocations(func() {
+		allocations := alloctest.SecondCall(func() {
 			for range 200 {
 				orFail(s.link.step())(t)
 				if err := s.advance(t.Context(), s.link.status()); err != nil {

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/internal/result"
 	"github.com/relaynode/relaynode/internal/testbed"
 	"github.com/relaynode/relaynode/mac"
@@ -116,7 +117,7 @@ func mustParseChain(t *testing.T) *testbed.Testbed {
 
 func TestBothWaysAllocateNothing(t *testing.T) {
 	s := newSimulation(t, LinkIdeal, "traffic.flows=source<->destination")
-	allocations := secondCallAllocations(func() {
+	allocations := alloctest.SecondCall(func() {
 		for range 100 {
 			if _, err := s.link.step(); err != nil {
 				t.Fatal(err)

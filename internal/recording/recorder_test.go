@@ -4,6 +4,7 @@ import (
 	"errors"
 	"testing"
 
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/radio"
 )
 
@@ -60,7 +61,7 @@ func TestARealTimeRadioNeverWaitsForItsFile(t *testing.T) {
 	store, block := &slowStore{released: make(chan struct{})}, make([]complex64, 1000)
 	recorder := NewRecorder(store, RealTime)
 	device := recorder.Wrap(new(countingRadio))
-	if allocations := testing.AllocsPerRun(1, func() { receive(device, block, before/2) }); allocations > 0 {
+	if allocations := alloctest.SecondCall(func() { receive(device, block, before/2) }); allocations > 0 {
 		t.Errorf("%v allocations", allocations)
 	}
 	close(store.released)

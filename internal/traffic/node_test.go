@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/internal/secure"
 	"github.com/relaynode/relaynode/mac"
 	"github.com/relaynode/relaynode/relay"
@@ -149,7 +150,7 @@ func TestAtTenTimesCapacityMemoryAndDelayStayBounded(t *testing.T) {
 	if growth := liveHeap() - before; growth > 64<<10 {
 		t.Errorf("the heap grew by %d bytes, while 74 MB were offered", growth)
 	}
-	if allocations := testing.AllocsPerRun(1, func() { l.overload(out, bulk, time.Second) }); allocations > 0 {
+	if allocations := alloctest.SecondCall(func() { l.overload(out, bulk, time.Second) }); allocations > 0 {
 		t.Errorf("%v allocations in a second", allocations)
 	}
 	// A message takes 11 packets, and 12 if it begins late in one.

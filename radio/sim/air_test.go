@@ -6,6 +6,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/radio"
 )
 
@@ -289,7 +290,7 @@ func keepBusy(air *Air) func() {
 
 func TestRunningAirDoesNotAllocate(t *testing.T) {
 	step := busyAir(t)
-	if allocations := testing.AllocsPerRun(1, func() {
+	if allocations := alloctest.SecondCall(func() {
 		for range 200 {
 			step()
 		}

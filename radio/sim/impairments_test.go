@@ -5,6 +5,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/radio/sim/internal/wire"
 )
 
@@ -49,7 +50,7 @@ func impairedAir(t testing.TB, name string) *Air {
 
 func TestImpairedAirDoesNotAllocate(t *testing.T) {
 	step := keepBusy(impairedAir(t, "All"))
-	if allocations := testing.AllocsPerRun(1, func() {
+	if allocations := alloctest.SecondCall(func() {
 		for range 50 {
 			step()
 		}

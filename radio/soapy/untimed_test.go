@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/relaynode/relaynode/hw"
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/radio"
 )
 
@@ -164,7 +165,7 @@ func TestNoClassAllocatesOnceRunning(t *testing.T) {
 			}
 		}
 		run()
-		if allocations := testing.AllocsPerRun(1, run); allocations != 0 {
+		if allocations := alloctest.SecondCall(run); allocations != 0 {
 			t.Errorf("%s made %v allocations", driver, allocations)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/mac"
 	"github.com/relaynode/relaynode/relay"
 )
@@ -200,7 +201,7 @@ func checkOneRelay(t *testing.T, g *rig) {
 func TestStationsAllocateNothing(t *testing.T) {
 	g := newRig(t, setup{nodes: 3, flows: bothWays, snrDB: hops(12, 3), dopplerHz: 5})
 	g.saturate()
-	if allocations := testing.AllocsPerRun(1, func() {
+	if allocations := alloctest.SecondCall(func() {
 		for range 20 {
 			g.step()
 		}

@@ -9,6 +9,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/relaynode/relaynode/fec"
+	"github.com/relaynode/relaynode/internal/alloctest"
 	"github.com/relaynode/relaynode/mac"
 	"github.com/relaynode/relaynode/phy/qam"
 	"github.com/relaynode/relaynode/relay/ideal"
@@ -176,7 +177,7 @@ func TestSourceMayBeginAgain(t *testing.T) {
 
 func TestStationsDoNotAllocate(t *testing.T) {
 	c := newChain(t, Options{Coarse: true, Literal: true}, 10_000, 12, 6)
-	if allocations := testing.AllocsPerRun(1, func() {
+	if allocations := alloctest.SecondCall(func() {
 		for range 50 {
 			c.step()
 		}
