@@ -24,6 +24,8 @@ const (
 type sample struct {
 	*result.SweptFlow
 	keys settings
+	// imitated says that an agent measured it on a simulated radio.
+	imitated bool
 }
 
 // text returns a setting, or "" if the sample has none.

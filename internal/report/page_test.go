@@ -109,6 +109,18 @@ func TestThePageRepeatsItsSweep(t *testing.T) {
 	}
 }
 
+func TestSimulatedRadiosAreNotPassedOffAsReal(t *testing.T) {
+	for isReal, want := range map[bool]string{true: "Measured on radios", false: "Measured on simulated radios"} {
+		flows := asCampaign(swept(t, "", "air.snr_db=1,3"), "s")
+		for _, flow := range flows {
+			flow.Campaign.Nodes[0].Settings = map[string]any{"real": isReal}
+		}
+		if page, _, err := Render(read(flows), "x.html", Options{}); err != nil || !strings.Contains(string(page), want) {
+			t.Errorf("the page does not say %q: %v", want, err)
+		}
+	}
+}
+
 func TestACampaignsCommandHasItsFlags(t *testing.T) {
 	page, _, err := Render(read(asCampaign(swept(t, "", "air.snr_db=1,3"), "s")), "x.html", Options{})
 	if command := preformatted(must(page, err), "command"); !strings.Contains(command, "--on testbed --max-time 20s --turn 50 --group roof") {

@@ -27,7 +27,9 @@ type account struct {
 	result.Node
 	Point    string  `json:"-"` // empty for a node that was run by hand
 	Links    ignored `json:"links"`
-	Settings ignored `json:"settings"`
+	Settings struct {
+		Real *bool `json:"real"` // only an agent says
+	} `json:"settings"`
 }
 
 // ignored is a field that is not worth decoding.
@@ -72,19 +74,21 @@ func (r *Results) Read(name string, file io.Reader) (warnings []string, err erro
 		return &record.Flow, unmarshal(line, &record)
 	}
 	return result.ReadFlowLines(name, file, decode, func() {
+		imitated := false
 		if campaign := record.Campaign; campaign != nil {
 			record.SweptFlow.Campaign = new(campaign.Campaign)
 			for _, node := range campaign.Nodes {
 				node.Point = record.Point
+				imitated = imitated || node.Settings.Real != nil && !*node.Settings.Real
 				r.nodes = append(r.nodes, &node)
 			}
 		}
-		r.addFlow(record.SweptFlow, record.Settings)
+		r.addFlow(record.SweptFlow, record.Settings, imitated)
 	})
 }
 
-func (r *Results) addFlow(flow result.SweptFlow, tables map[string]json.RawMessage) {
-	s := sample{&flow, settings{r.columns, make([]*setting, len(r.columns.keys))}}
+func (r *Results) addFlow(flow result.SweptFlow, tables map[string]json.RawMessage, imitated bool) {
+	s := sample{&flow, settings{r.columns, make([]*setting, len(r.columns.keys))}, imitated}
 	for name, text := range tables {
 		for _, cell := range r.settings.child(name).flatten(r.columns, text) {
 			s.keys.put(cell)

@@ -57,7 +57,7 @@ func firstIf(a, b bool) int {
 
 func (r *run) admits(s sample) bool {
 	first := r.samples[0]
-	if s.Link != first.Link || s.Version != first.Version || s.flags() != first.flags() || len(s.Varied) != len(r.varied) ||
+	if s.Link != first.Link || s.imitated != first.imitated || s.Version != first.Version || s.flags() != first.flags() || len(s.Varied) != len(r.varied) ||
 		slices.ContainsFunc(r.varied, func(key string) bool { _, ok := s.Varied[key]; return !ok }) {
 		return false
 	}
@@ -218,11 +218,15 @@ func shellWord(text string) string {
 }
 
 func (r *run) title() string {
+	measured := "Measured on radios"
+	if r.samples[0].imitated {
+		measured = "Measured on simulated radios"
+	}
 	switch first := r.samples[0]; {
 	case first.ImposedFading:
-		return "Measured on radios, with imposed fading"
+		return measured + ", with imposed fading"
 	case first.onRadios():
-		return "Measured on radios"
+		return measured
 	default:
 		return "Simulated on the " + cmp.Or(first.Link, "unnamed") + " link"
 	}
