@@ -16,9 +16,14 @@ func Load(path string) (Code, error) {
 	if err != nil {
 		return nil, err
 	}
-	code, err := parseMatrix("matrix:file="+path, string(text))
+	return Parse(path, text)
+}
+
+// Parse is Load for a file that is already in memory, as UTF-8. The code's spelling and errors call it name.
+func Parse(name string, text []byte) (Code, error) {
+	code, err := parseMatrix("matrix:file="+name, string(text))
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", path, err)
+		return nil, fmt.Errorf("%s: %w", name, err)
 	}
 	return code, nil
 }

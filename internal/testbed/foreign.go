@@ -17,13 +17,8 @@ func ParseForeign(name string, data []byte, overrides []string, matrix func() (f
 		return nil, oneLineError{err}
 	}
 	t := &Testbed{matrix: matrix}
-	if t.source, err = parseDocument(name, text); err != nil {
+	if t.source, err = parseOverridden(name, text, overrides); err != nil {
 		return nil, err
-	}
-	for _, override := range overrides {
-		if err := applyOverride(t.source, override); err != nil {
-			return nil, err
-		}
 	}
 	if link := t.source.find("link"); link != nil {
 		if err := refuseMatrixFiles(link, link.find("code")); err != nil {

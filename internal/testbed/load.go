@@ -29,6 +29,19 @@ func Parse(name string, data []byte, overrides []string) (*Testbed, error) {
 }
 
 func parseText(name string, text []byte, overrides []string) (*Testbed, error) {
+	root, err := parseOverridden(name, text, overrides)
+	if err != nil {
+		return nil, err
+	}
+	t := &Testbed{source: root}
+	if err := t.keys().read(root); err != nil {
+		return nil, err
+	}
+	return t, nil
+}
+
+// parseOverridden returns what the user wrote, in the file and then in the overrides.
+func parseOverridden(name string, text []byte, overrides []string) (*entry, error) {
 	root, err := parseDocument(name, text)
 	if err != nil {
 		return nil, err
@@ -41,11 +54,7 @@ func parseText(name string, text []byte, overrides []string) (*Testbed, error) {
 			return nil, err
 		}
 	}
-	t := &Testbed{source: root}
-	if err := t.keys().read(root); err != nil {
-		return nil, err
-	}
-	return t, nil
+	return root, nil
 }
 
 // Settings returns the effective settings, defaults included, nested as in the
