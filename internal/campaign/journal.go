@@ -113,7 +113,7 @@ func (c *Controller) useJournal(ctx context.Context, m *measurement, exchange fu
 			return err
 		}
 		if c.journal.unusable = attempts == maxAttempts; c.journal.unusable {
-			c.options.Log(fmt.Sprintf("cannot keep turns in JetStream (%s); if stopped, the campaign resumes only from its finished points", printable(err.Error())))
+			c.options.Log(fmt.Sprintf("cannot keep turns in JetStream (%s); if stopped, the campaign resumes only from its finished points", bus.Printable(err.Error())))
 		}
 	}
 	return nil

@@ -7,6 +7,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/relaynode/relaynode/internal/bus"
 	"github.com/relaynode/relaynode/internal/experiment"
 	"github.com/relaynode/relaynode/internal/result"
 	"github.com/relaynode/relaynode/internal/sweep"
@@ -75,7 +76,7 @@ func (m *measurement) add(reports []*experiment.Turn, packets int64) error {
 			warnings = append(warnings, fmt.Sprintf("runs version %.40q", report.Node.Version))
 		}
 		for _, warning := range warnings {
-			if warning = fmt.Sprintf("agent %q: %s", report.Node.Node, printable(warning)); !slices.Contains(m.warnings, warning) {
+			if warning = fmt.Sprintf("agent %q: %s", report.Node.Node, bus.Printable(warning)); !slices.Contains(m.warnings, warning) {
 				m.warnings = append(m.warnings, warning)
 			}
 		}

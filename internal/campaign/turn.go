@@ -7,14 +7,13 @@ import (
 	"errors"
 	"fmt"
 	"slices"
-	"strings"
 	"sync"
 	"time"
-	"unicode"
 
 	"github.com/nats-io/nats.go"
 
 	"github.com/relaynode/relaynode/internal/agent"
+	"github.com/relaynode/relaynode/internal/bus"
 	"github.com/relaynode/relaynode/internal/experiment"
 	"github.com/relaynode/relaynode/internal/live/scope"
 )
@@ -129,9 +128,9 @@ func (c *Controller) ask(ctx context.Context, member agent.Hello, request agent.
 	case reply.Busy:
 		return reply, fmt.Errorf("agent %q is driven by another controller", member.Node)
 	case reply.Refusal != "":
-		return reply, Refusal{fmt.Errorf("agent %q refuses: %s", member.Node, printable(reply.Refusal))}
+		return reply, Refusal{fmt.Errorf("agent %q refuses: %s", member.Node, bus.Printable(reply.Refusal))}
 	case reply.Failure != "":
-		return reply, fmt.Errorf("agent %q: %s", member.Node, printable(reply.Failure))
+		return reply, fmt.Errorf("agent %q: %s", member.Node, bus.Printable(reply.Failure))
 	}
 	return reply, nil
 }
@@ -146,14 +145,4 @@ func (c *Controller) cancelIfCutOff(ctx context.Context, cancel func()) {
 		}
 	}
 	cancel()
-}
-
-// printable keeps another host's text from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsGraphic(r) {
-			return r
-		}
-		return ' '
-	}, text)
 }

@@ -8,7 +8,6 @@ import (
 	"strings"
 	"sync"
 	"time"
-	"unicode"
 
 	"github.com/nats-io/nats.go"
 	"github.com/nats-io/nats.go/jetstream"
@@ -110,7 +109,7 @@ func follow(ctx context.Context, notices <-chan *nats.Msg, advance func(float64)
 			case err != nil:
 				return fmt.Errorf("cannot read a worker's notice: %w", err)
 			case n.Failure != "":
-				return fmt.Errorf("worker %.80q: %.1000s", n.Worker, printable(n.Failure))
+				return fmt.Errorf("worker %.80q: %.1000s", n.Worker, bus.Printable(n.Failure))
 			case n.Answered:
 				return nil
 			}
@@ -118,14 +117,4 @@ func follow(ctx context.Context, notices <-chan *nats.Msg, advance func(float64)
 			_ = message.Respond(nil) // a worker that hears nothing carries on
 		}
 	}
-}
-
-// printable keeps another host's words from steering the terminal.
-func printable(text string) string {
-	return strings.Map(func(r rune) rune {
-		if unicode.IsGraphic(r) {
-			return r
-		}
-		return ' '
-	}, text)
 }

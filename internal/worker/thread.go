@@ -14,6 +14,7 @@ import (
 	"github.com/nats-io/nats.go/jetstream"
 
 	"github.com/relaynode/relaynode/internal/ber"
+	"github.com/relaynode/relaynode/internal/bus"
 	"github.com/relaynode/relaynode/internal/progress"
 	"github.com/relaynode/relaynode/internal/testbed"
 )
@@ -74,7 +75,7 @@ func (t *thread) handle(ctx context.Context, message jetstream.Msg) {
 	if ctx.Err() != nil {
 		return
 	} else if err != nil {
-		t.log(fmt.Sprintf("a job failed: %.1000s", printable(err.Error())))
+		t.log(fmt.Sprintf("a job failed: %.1000s", bus.Printable(err.Error())))
 		if errors.Is(err, errTryLater) {
 			return
 		}
