@@ -104,14 +104,7 @@ func TestWaveformExamplesDeliverPackets(t *testing.T) {
 		if err != nil {
 			t.Fatal(err)
 		}
-		e, err := New(tb)
-		if err != nil {
-			t.Fatal(err)
-		}
-		simulation, err := e.NewSimulation(LinkWaveform)
-		if err != nil {
-			t.Fatal(err)
-		}
+		simulation := simulationOf(t, tb, LinkWaveform)
 		if flows, err := simulation.Run(t.Context()); err != nil || flows[0].PacketsDelivered < 95 {
 			t.Errorf("%s: error %v, with %+v", example, err, flows[0])
 		}

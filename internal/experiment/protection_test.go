@@ -38,19 +38,12 @@ func runSealed(t *testing.T, scheme string, alter bool, overrides ...string) (fl
 	if err != nil {
 		t.Fatal(err)
 	}
-	e, err := New(tb)
-	if err != nil {
-		t.Fatal(err)
-	}
-	s, err := e.NewSimulation(LinkWaveform)
-	if err != nil {
-		t.Fatal(err)
-	}
+	s := simulationOf(t, tb, LinkWaveform)
 	if alter {
 		for _, m := range s.members {
-			m.tap = measure.NewTap(&controlChanger{Station: m.tap}, e.schedule.Plan())
+			m.tap = measure.NewTap(&controlChanger{Station: m.tap}, s.experiment.schedule.Plan())
 		}
-		if s.link, err = e.newWaveformLink(s.members); err != nil {
+		if s.link, err = s.experiment.newWaveformLink(s.members); err != nil {
 			t.Fatal(err)
 		}
 	}

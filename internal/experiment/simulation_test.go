@@ -20,6 +20,11 @@ func newSimulation(t testing.TB, link string, overrides ...string) *Simulation {
 	if err != nil {
 		t.Fatal(err)
 	}
+	return simulationOf(t, tb, link)
+}
+
+func simulationOf(t testing.TB, tb *testbed.Testbed, link string) *Simulation {
+	t.Helper()
 	e, err := New(tb)
 	if err != nil {
 		t.Fatal(err)

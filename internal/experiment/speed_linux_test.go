@@ -69,15 +69,8 @@ func newTimedLink(b *testing.B, file []byte, overrides ...string) *timedLink {
 	if err != nil {
 		b.Fatal(err)
 	}
-	e, err := New(tb)
-	if err != nil {
-		b.Fatal(err)
-	}
-	s, err := e.NewSimulation(LinkWaveform)
-	if err != nil {
-		b.Fatal(err)
-	}
-	link := &timedLink{waveformLink: s.link.(*waveformLink), experiment: e}
+	s := simulationOf(b, tb, LinkWaveform)
+	link := &timedLink{waveformLink: s.link.(*waveformLink), experiment: s.experiment}
 	link.spent = make([]time.Duration, len(link.nodes))
 	for link.status().Rounds == 0 {
 		link.step(b)
